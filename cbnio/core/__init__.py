@@ -1,0 +1,1 @@
+"""Rules, models, schedules, states and errors. Imports no other part of cbnio."""

@@ -1,0 +1,65 @@
+"""The error and the warning that cbnio raises."""
+
+import importlib
+import warnings
+from collections.abc import Iterable
+from types import ModuleType
+
+
+class CbnioError(Exception):
+    """Bad input or usage: what is wrong, where, and what to do about it."""
+
+    def __init__(
+        self,
+        cause: str,
+        remedy: str = "",
+        *,
+        file: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.remedy = remedy
+        self.file = file
+        self.line = line
+        self.column = column
+
+    def __str__(self) -> str:
+        parts = (
+            self.file,
+            self.line and f"line {self.line}",
+            self.column and f"column {self.column}",
+        )
+        place = ", ".join(part for part in parts if part)
+        message = f"{self.cause}. {self.remedy}." if self.remedy else f"{self.cause}."
+        return f"{place}: {message}" if place else message
+
+
+class CbnioWarning(UserWarning):
+    """Something the user should know, such as a renamed node. The work goes on."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, CbnioWarning, stacklevel=3)
+
+
+def listing(items: Iterable[str], most: int = 8) -> str:
+    """Join items for a message, and count the ones that do not fit."""
+    items = list(items)
+    shown = ", ".join(items[:most])
+    return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def import_optional(module: str, requirement: str) -> ModuleType:
+    """Import a package that cbnio does not require, or say how to install it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        raise CbnioError(
+            f"this needs {module}, which is not installed", f"Run: pip install {requirement}"
+        ) from None

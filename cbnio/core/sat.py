@@ -1,0 +1,113 @@
+"""A thin door to the SAT solver, and the clauses that stand for a formula."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from types import TracebackType
+from typing import TYPE_CHECKING, Self
+
+from cbnio.core.runtime import Deadline
+
+if TYPE_CHECKING:
+    from cbnio.core.formula import Formula
+
+Rails = tuple[Sequence[int], Sequence[int]]
+"""For each variable, the solver's literal for "surely 1" and the one for "surely 0"."""
+
+# CaDiCaL cannot be interrupted, so it runs in slices with a look at the clock between them.
+_CONFLICTS_PER_SLICE = 500
+
+
+class Solver:
+    """An incremental SAT solver that keeps to a deadline. Use it in a ``with`` block."""
+
+    def __init__(self, deadline: Deadline | None = None) -> None:
+        from pysat.solvers import Cadical153
+
+        self._solver = Cadical153()
+        self._count = 0
+        self._solution: list[int] = []
+        self.deadline = deadline or Deadline()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self._solver.delete()
+
+    def variable(self) -> int:
+        self._count += 1
+        return self._count
+
+    def variables(self, count: int) -> list[int]:
+        self._count += count
+        return list(range(self._count - count + 1, self._count + 1))
+
+    def add(self, clause: Sequence[int]) -> None:
+        self._solver.add_clause(clause)
+
+    def extend(self, clauses: Iterable[Sequence[int]]) -> None:
+        add = self._solver.add_clause
+        for clause in clauses:
+            add(clause)
+
+    def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
+        """Is there a solution? ``None`` once ``conflicts`` are spent; `OutOfTime` at the deadline.
+
+        A budget of conflicts, unlike one of seconds, gives the same answer on every machine.
+        """
+        import pysolvers
+
+        spent = 0
+        while conflicts is None or spent < conflicts:
+            self.deadline.check()
+            self._solver.conf_budget(_CONFLICTS_PER_SLICE)
+            try:
+                found: bool | None = self._solver.solve_limited(assumptions)
+            except pysolvers.error:  # how the solver reports Ctrl-C
+                raise KeyboardInterrupt from None
+            if found:
+                self._solution = self._solver.get_model() or []
+            if found is not None:
+                return found
+            spent += _CONFLICTS_PER_SLICE
+        return None
+
+    def values(self, variables: Iterable[int]) -> list[int]:
+        """0 or 1 for each variable in the last solution. One that is in no clause is 0."""
+        solution = self._solution
+        return [int(v <= len(solution) and solution[v - 1] > 0) for v in variables]
+
+    def core(self) -> list[int]:
+        """Assumptions that suffice for the last "no solution"."""
+        return list(self._solver.get_core() or [])
+
+
+def implication_clauses(
+    premise: int, formula: "Formula", result: bool, rails: Rails, new_variable: Callable[[], int]
+) -> Iterator[list[int]]:
+    """Clauses for: if ``premise`` holds, the formula surely gives ``result`` on these rails."""
+    on, off = rails
+    known = {**dict(enumerate(on)), **{~slot: rail for slot, rail in enumerate(off)}}
+    goal = formula.output if result else ~formula.output
+    if goal in known:
+        yield [-premise, known[goal]]
+        return
+    pending = [(premise, goal)]
+    while pending:
+        guard, literal = pending.pop()
+        is_and, operands = formula.gates[max(literal, ~literal) - formula.arity]
+        if literal < 0:
+            is_and, operands = not is_and, tuple(~operand for operand in operands)
+        for operand in operands:
+            if operand not in known:
+                known[operand] = new_variable()
+                pending.append((known[operand], operand))
+        if is_and:
+            for operand in operands:
+                yield [-guard, known[operand]]
+        else:
+            yield [-guard, *[known[operand] for operand in operands]]
