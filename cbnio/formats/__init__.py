@@ -1,0 +1,1 @@
+"""Files to models and schedules, and back. Every format goes through `registry`."""

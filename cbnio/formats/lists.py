@@ -1,0 +1,152 @@
+"""Files that say something about a model's nodes: a list of names, a state, or costs."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from cbnio.core.errors import CbnioError
+from cbnio.core.model import Model
+from cbnio.core.states import parse_state, truth_value
+from cbnio.formats.jsontext import is_json, read_json
+from cbnio.formats.source import Source
+from cbnio.formats.spreadsheet import Row, read_rows, without_title
+
+_HEADINGS = frozenset(
+    word + plural for word in ("node", "gene", "name", "control", "id") for plural in ("", "s")
+)
+_COMMENT = re.compile(r"(?:^|(?<=\s))#.*", re.M)
+
+_Pair = tuple[int | None, str, str]
+"""A line number, a name and its value as written."""
+
+
+def split_names(model: Model, text: str) -> list[str]:
+    """The nodes in a list. Commas, semicolons and spaces separate, unless a name has them."""
+    if not text.strip(" \t,;"):
+        return []
+    if node := model.find(text.strip()):
+        return [node]
+    for separators in (r"[,;\t\n]", r"\s"):
+        if len(parts := re.split(separators, text.strip())) > 1:
+            return [node for part in parts for node in split_names(model, part)]
+    return [model.resolve(text.strip())]
+
+
+def read_names(model: Model, source: Source) -> list[str]:
+    """Names in lines or cells, a JSON list, or the ``controls`` of a command's JSON output."""
+    with source.blamed():
+        if is_json(source):
+            document = read_json(source)
+            names = document.get("controls") if isinstance(document, dict) else document
+            if not isinstance(names, list):
+                raise CbnioError("the JSON holds no list of names", 'Write ["a", "b"]')
+            return [model.resolve(str(name)) for name in names]
+        nodes: list[str] = []
+        for line, cells in read_rows(_COMMENT.sub("", source.text)):
+            if not nodes and cells[0].lower() in _HEADINGS and not model.find(cells[0]):
+                cells = cells[1:]
+            with _on_line(line):
+                whole = model.find(",".join(cells))
+                nodes += [whole] if whole else [n for c in cells for n in split_names(model, c)]
+        return nodes
+
+
+def read_state(model: Model, source: Source) -> dict[str, int]:
+    """A state written as on the command line, as a JSON object, or as a table either way round."""
+    with source.blamed():
+        text = _COMMENT.sub("", source.text)
+        if not is_json(source) and re.search(r"[^\s'\",;]\s*=|\A[\s,;01?-]*\Z", _unsep(text)):
+            values = parse_state(model, text.replace('"', " "))
+        else:
+            given: dict[str, int] = {}
+            for line, name, written in _pairs(model, source, lambda t: truth_value(t) is not None):
+                with _on_line(line):
+                    bit = truth_value(written)
+                    if bit is None:
+                        raise CbnioError(f"{name!r} is {written[:40]!r}", "Use 0 or 1")
+                    given[name] = bit
+            values = parse_state(model, given)
+        return {model.nodes[number]: value for number, value in values.items()}
+
+
+def _unsep(text: str) -> str:
+    return re.sub(r'\A"?sep=.', "", text)
+
+
+def read_costs(model: Model, source: Source) -> dict[str, float]:
+    """A cost for each listed node, as ``a=2`` lines, a JSON object, or a table either way round."""
+    with source.blamed():
+        costs = {}
+        for line, name, written in _pairs(model, source, _is_numeral):
+            with _on_line(line):
+                costs[model.resolve(name)] = _cost(name, written)
+        return costs
+
+
+def _is_numeral(text: str) -> bool:
+    return re.fullmatch(r"[+-]?[\d.,]+(?:e[+-]?\d+)?", text, re.I) is not None
+
+
+def _cost(name: str, written: str) -> float:
+    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", written):
+        cause = f"the cost {written} of {name!r} is ambiguous: the comma may mark thousands"
+        raise CbnioError(cause, "Use a decimal point, and no thousands separator")
+    try:
+        cost = float(written.replace(",", "."))
+    except ValueError:
+        cost = math.nan
+    if not 0 <= cost < math.inf:
+        raise CbnioError(f"the cost of {name!r} is {written[:40]!r}", "Use a number, 0 or more")
+    return cost
+
+
+def _pairs(model: Model, source: Source, is_value: Callable[[str], bool]) -> list[_Pair]:
+    pairs: list[_Pair]
+    if is_json(source):
+        document = read_json(source)
+        if not isinstance(document, dict):
+            raise CbnioError("the JSON does not map names to values", 'Write {"a": 1, "b": 0}')
+        pairs = [(None, name, str(value)) for name, value in document.items()]
+    else:
+        pairs = _table_pairs(model, _COMMENT.sub("", source.text), is_value)
+    seen: dict[str, _Pair] = {}
+    for pair in pairs:
+        with _on_line(pair[0]):
+            node = pair[1] if pair[1] == "*" else model.resolve(pair[1])
+            if seen.setdefault(node, pair)[2] != pair[2]:
+                raise CbnioError(f"{node!r} is given two values", "Keep one of them")
+    return list(seen.values())
+
+
+def _table_pairs(model: Model, text: str, is_value: Callable[[str], bool]) -> list[_Pair]:
+    rows = read_rows(text)
+    if rows and all(len(row.cells) == 1 for row in rows):
+        split = [Row(line, re.split(r"\s*=\s*|\s+(?=\S+$)", cells[0])) for line, cells in rows]
+        rows = split if len(split[-1].cells) > 1 else rows
+    rows = without_title(rows)
+    if len(rows) == 2 and model.find(rows[0].cells[-1]) and not is_value(rows[0].cells[-1]):
+        (_, names), (line, values) = rows
+        if len(names) != len(values):
+            cause = f"there are {len(values)} cells under {len(names)} names"
+            raise CbnioError(cause, "Give one value under each name", line=line)
+        is_label = names[0].lower() in {"", *_HEADINGS} and not model.find(names[0])
+        return [(line, *pair) for pair in zip(names[is_label:], values[is_label:], strict=True)]
+    if rows and not model.find(rows[0].cells[0]) and not is_value(rows[0].cells[-1]):
+        rows = rows[1:]
+    if not rows:
+        raise CbnioError("the file gives no values", "Write a name and its value on each line")
+    for line, cells in rows:
+        if len(cells) != 2:
+            cause = f"this line has {len(cells)} cells" if cells[1:] else "this line has no value"
+            raise CbnioError(cause, "Write a name and its value on each line", line=line)
+    return [(line, name, value) for line, (name, value) in rows]
+
+
+@contextmanager
+def _on_line(line: int | None) -> Iterator[None]:
+    try:
+        yield
+    except CbnioError as error:
+        error.line = line
+        raise

@@ -1,0 +1,70 @@
+"""Read a model or a schedule in any registered format."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import TypeVar
+
+from cbnio.core.errors import CbnioError
+from cbnio.core.model import Model
+from cbnio.core.names import warn_of_case_twins
+from cbnio.core.runtime import collector_paused
+from cbnio.core.series import Schedule
+from cbnio.formats import registry
+from cbnio.formats.declaration import Format
+from cbnio.formats.source import Readable, Source, load
+
+Content = TypeVar("Content", Model, Schedule)
+
+
+def read(file: Readable, format: str | None = None) -> Model:
+    """Read a model from a path or an open file. Without ``format``, the content decides."""
+    return read_source(load(file), format)[0]
+
+
+def read_source(source: Source, format_id: str | None = None) -> tuple[Model, Format]:
+    """The model, and the format that it was in."""
+    with source.blamed(), collector_paused():
+        format = registry.reader_for(_not_empty(source), registry.MODELS, format_id)
+        model = _read_as(Model, format, source)
+        warn_of_case_twins(model.nodes)
+        return Model(model.logic, replace(model.metadata, file=source.name)), format
+
+
+def read_schedule(file: Readable, format: str | None = None) -> Schedule:
+    """Read a schedule from a path or an open file."""
+    source = load(file)
+    with source.blamed():
+        reader = registry.reader_for(_not_empty(source), registry.SCHEDULES, format)
+        return _read_as(Schedule, reader, source)
+
+
+def _not_empty(source: Source) -> Source:
+    if len(source.data) < 2**10 and not source.text.strip():
+        raise CbnioError("the file is empty", "Check that it was saved")
+    return source
+
+
+def _read_as(kind: type[Content], format: Format, source: Source) -> Content:
+    assert format.read
+    with plugin_failures(format):
+        content = format.read(source)
+        if not isinstance(content, kind):
+            raise TypeError(f"it returned a {type(content).__name__}, not a {kind.__name__}")
+    return content
+
+
+@contextmanager
+def plugin_failures(format: Format) -> Iterator[None]:
+    """Turn a plugin's crash into a message. A crash in a built-in format is a bug and stays one."""
+    try:
+        yield
+    except CbnioError:
+        raise
+    except Exception as error:
+        if format in registry.BUILT_IN:
+            raise
+        raise CbnioError(
+            f"the plugin format {format.id!r} failed: {type(error).__name__}: {error}",
+            "Check the file, or report this to the plugin's authors",
+        ) from error

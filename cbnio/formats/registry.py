@@ -1,0 +1,106 @@
+"""The list of formats, built in and from plugins, and the choice of one for a file."""
+
+from collections.abc import Collection, Iterator
+from functools import cache
+
+from cbnio.core.errors import CbnioError, listing, warn
+from cbnio.formats import bnet, rules, schedules
+from cbnio.formats.declaration import Format, Holds
+from cbnio.formats.source import PathLike, Source, extension_of
+
+ENTRY_POINT_GROUP = "cbnio.formats"
+MODELS: tuple[Holds, ...] = ("model", "graph")
+SCHEDULES: tuple[Holds, ...] = ("schedule",)
+
+BUILT_IN = (bnet.FORMAT, rules.FORMAT, *schedules.FORMATS)
+
+
+@cache
+def list_formats() -> tuple[Format, ...]:
+    """Every format, built-in ones first. A broken plugin gives a warning and is left out."""
+    formats = {format.id: format for format in BUILT_IN}
+    for plugin, format in _plugin_formats():
+        if formats.setdefault(format.id, format) is not format:
+            warn(f"plugin {plugin} is ignored: there is already a format {format.id!r}")
+    return tuple(formats.values())
+
+
+def _plugin_formats() -> Iterator[tuple[str, Format]]:
+    from importlib.metadata import entry_points
+
+    try:
+        points = sorted(entry_points(group=ENTRY_POINT_GROUP), key=lambda point: point.name)
+    except Exception as error:
+        warn(f"plugins are ignored: an installed package has broken entry points ({error})")
+        return
+    for point in points:
+        plugin = f"{point.name!r} ({point.value})"
+        try:
+            format = point.load()
+        except (Exception, SystemExit) as error:
+            warn(f"plugin {plugin} is ignored: {type(error).__name__}: {error}")
+            continue
+        if isinstance(format, Format):
+            yield plugin, format
+        else:
+            warn(f"plugin {plugin} is ignored: it is not a cbnio.Format")
+
+
+def reader_for(source: Source, kinds: Collection[Holds], format_id: str | None = None) -> Format:
+    """The content decides. The extension breaks ties, and serves when nothing is recognised."""
+    readers = [format for format in list_formats() if format.read and format.holds in kinds]
+    if format_id is not None:
+        return _by_id(readers, format_id, "read")
+
+    def fit(format: Format) -> tuple[float, bool]:
+        named = source.extension in format.extensions
+        return _confidence(format, source) if format.detect else float(named), named
+
+    fits = list(map(fit, readers))
+    if max(fits) == (0, False):
+        raise CbnioError(
+            "the format is not recognised",
+            f"Name it with --from: {', '.join(format.id for format in readers)}",
+        )
+    return readers[fits.index(max(fits))]
+
+
+def _confidence(format: Format, source: Source) -> float:
+    assert format.detect
+    try:
+        return float(format.detect(source))
+    except Exception as error:
+        if format in BUILT_IN:
+            raise
+        warn(f"plugin format {format.id!r} failed to inspect {source.name}: {error}")
+        return 0
+
+
+def writer_for(path: PathLike, kinds: Collection[Holds], format_id: str | None = None) -> Format:
+    """The format with this id, or else the first that has the path's extension."""
+    writers = [format for format in list_formats() if format.write and format.holds in kinds]
+    if format_id is not None:
+        return _by_id(writers, format_id, "write")
+    for format in writers:
+        if extension_of(path) in format.extensions:
+            return format
+    known = dict.fromkeys(extension for format in writers for extension in format.extensions)
+    raise CbnioError(
+        "the extension does not say what to write",
+        f"Use one of {listing(known, 20)}, or name a format with --to",
+        file=str(path),
+    )
+
+
+def _by_id(formats: list[Format], format_id: str, verb: str) -> Format:
+    wanted = format_id.lower()
+    for format in formats:
+        if format.id.lower() == wanted:
+            return format
+    for format in formats:
+        if f".{wanted.lstrip('.')}" in format.extensions:
+            return format
+    raise CbnioError(
+        f"cbnio cannot {verb} the format {format_id!r} here",
+        f"Choose one of {', '.join(format.id for format in formats)}",
+    )

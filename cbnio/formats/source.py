@@ -1,0 +1,170 @@
+"""The one place where input is read, unpacked and decoded."""
+
+import codecs
+import gzip
+import io
+import os
+import re
+import unicodedata
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PurePath
+from typing import IO, Any
+
+from cbnio.core.errors import CbnioError, warn
+from cbnio.core.limits import MAX_FILE_BYTES
+
+PathLike = str | os.PathLike[str]
+Readable = PathLike | IO[Any]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
+_ODD_SPACE = re.compile("[\u00a0\u2007\u202f]")
+_HEAD_BYTES = 2**16
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's content, already decompressed, and the name by which messages call it."""
+
+    name: str
+    data: bytes
+
+    @cached_property
+    def text(self) -> str:
+        """The content as text, with ``\\n`` line ends and no invisible characters."""
+        encoding = self._marked_encoding()
+        try:
+            text = self.data.decode(encoding or "utf-8")
+        except UnicodeDecodeError as error:
+            text = self._legacy_text(encoding, error)
+        if "\0" in text:
+            raise CbnioError(
+                "this is not a text file", "Save it as plain text, CSV or SBML", file=self.name
+            )
+        return _tidied(text).rstrip("\x1a")
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, for detection. Never fails and never warns."""
+        encoding = self._marked_encoding() or "utf-8"
+        return _tidied(self.data[:_HEAD_BYTES].decode(encoding, "ignore"))
+
+    @property
+    def extension(self) -> str:
+        return extension_of(self.name)
+
+    def _marked_encoding(self) -> str | None:
+        for mark, encoding in _MARKS:
+            if self.data.startswith(mark):
+                return encoding
+        start = self.data[:400]
+        for encoding, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+            if high_bytes.count(0) > 0.6 * len(high_bytes) > start.count(0) - high_bytes.count(0):
+                return encoding
+        return None
+
+    def _legacy_text(self, marked: str | None, error: UnicodeDecodeError) -> str:
+        line = self.data.count(b"\n", 0, error.start) + 1
+        if marked is None:
+            try:
+                text = self.data.decode("cp1252")
+            except UnicodeDecodeError:
+                pass
+            else:
+                if "\0" not in text:
+                    warn(f"{self.name}, line {line}: not UTF-8, so it is read as Windows-1252")
+                return text
+        raise CbnioError(
+            "this is not text in UTF-8, UTF-16 or Windows-1252",
+            "Save it as UTF-8",
+            file=self.name,
+            line=line,
+        )
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Name this file in any error raised inside."""
+        try:
+            yield
+        except CbnioError as error:
+            error.file = error.file or self.name
+            raise
+
+
+def _tidied(text: str) -> str:
+    if "\r" in text:
+        text = re.sub(r"\r+\n|\r", "\n", text)
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
+
+
+def extension_of(path: PathLike) -> str:
+    """The lower-case extension, looking past ``.gz``."""
+    return PurePath(os.fspath(path).lower().removesuffix(".gz")).suffix
+
+
+def load(file: Readable) -> Source:
+    """Read a path or an open file."""
+    is_path = isinstance(file, str | os.PathLike)
+    name = os.fspath(file) if isinstance(file, str | os.PathLike) else _stream_name(file)
+    try:
+        with open(name, "rb") if is_path else _borrowed(file) as stream:
+            data = _capped(stream, name)
+    except FileNotFoundError:
+        raise CbnioError("there is no such file", "Check the path", file=name) from None
+    except IsADirectoryError:
+        remedy = "Name one file, or use `cbnio batch` for a folder of models"
+        raise CbnioError("this is a folder", remedy, file=name) from None
+    except (OSError, ValueError) as error:
+        cause = f"it cannot be read: {getattr(error, 'strerror', None) or error}"
+        raise CbnioError(cause, "Check the path and its permissions", file=name) from None
+    return Source(name, _unpacked(data, name))
+
+
+def _stream_name(stream: IO[Any]) -> str:
+    name = getattr(stream, "name", None)
+    return name if isinstance(name, str) else "<input>"
+
+
+@contextmanager
+def _borrowed(stream: Any) -> Iterator[IO[Any]]:
+    if not hasattr(stream, "read"):
+        raise CbnioError(f"a {type(stream).__name__} is not a file", "Give a path or an open file")
+    yield stream
+
+
+def _capped(stream: IO[Any] | gzip.GzipFile, name: str) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(2**22):
+        chunks.append(chunk.encode() if isinstance(chunk, str) else chunk)
+        size += len(chunks[-1])
+        if size > MAX_FILE_BYTES:
+            cause = f"the content is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB"
+            raise CbnioError(cause, "Check that this is the right file", file=name)
+    return b"".join(chunks)
+
+
+def _unpacked(data: bytes, name: str) -> bytes:
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            return _capped(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
+        except (OSError, EOFError, zlib.error):
+            remedy = "Fetch or compress it again"
+            raise CbnioError("the gzip data is damaged or cut short", remedy, file=name) from None
+    if data.startswith(b"PK\x03\x04"):
+        raise CbnioError(
+            "this is a zip archive, such as an .xlsx, .zginml or .omex file",
+            "Unpack it, or export it as SBML-qual, rules or CSV",
+            file=name,
+        )
+    return data
