@@ -1,0 +1,30 @@
+"""Convert Boolean network models, find the genes to control, and compute proved schedules."""
+
+from cbnio.analysis.conjunctivity import check
+from cbnio.analysis.controllable import controllability
+from cbnio.analysis.simulation import simulate
+from cbnio.core.errors import CbnioError, CbnioWarning
+from cbnio.core.model import Model
+from cbnio.core.series import Schedule, Trajectory
+from cbnio.export import write
+from cbnio.formats.declaration import Format
+from cbnio.formats.reading import read, read_schedule
+from cbnio.formats.source import Source
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "CbnioError",
+    "CbnioWarning",
+    "Format",
+    "Model",
+    "Schedule",
+    "Source",
+    "Trajectory",
+    "check",
+    "controllability",
+    "read",
+    "read_schedule",
+    "simulate",
+    "write",
+]

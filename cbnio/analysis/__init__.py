@@ -1,0 +1,1 @@
+"""One module for each question about a model. Imports core, and never touches a file."""

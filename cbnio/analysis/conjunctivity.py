@@ -1,0 +1,128 @@
+"""Is each rule a conjunction, and if not, why not?"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from cbnio.core.display import Displayed
+from cbnio.core.errors import listing
+from cbnio.core.frozen import FrozenMap
+from cbnio.core.influence import dispensable
+from cbnio.core.model import Model
+from cbnio.core.rule import Rule
+from cbnio.core.runtime import collector_paused
+
+_MOST_NAMED = 4
+_WORK_FOR_A_REASON = 100_000
+
+
+@dataclass(frozen=True)
+class Violation(Displayed):
+    """A rule that is not a conjunction.
+
+    At ``witness`` the rule gives ``value``, and the AND of its regulators gives the opposite.
+    """
+
+    node: str
+    line: int | None
+    reason: str
+    witness: Mapping[str, int]
+    value: int
+
+
+@dataclass(frozen=True)
+class CheckReport(Displayed):
+    """``components`` are the strongly connected ones, upstream first."""
+
+    nodes: tuple[str, ...]
+    inputs: tuple[str, ...]
+    edges: int
+    conjunctive: bool
+    violations: tuple[Violation, ...]
+    components: tuple[tuple[str, ...], ...]
+    loop_number: int | None
+
+
+@collector_paused()
+def check(model: Model) -> CheckReport:
+    """Describe a model, and verify each rule by its logic.
+
+    A rule is a *conjunction* when it equals an AND of plain variables (Gao, Chen and Başar,
+    Definition 1). The *loop number* of a strongly connected graph is the greatest common divisor
+    of its cycle lengths.
+
+    >>> report = check(Model.from_rules({"a": "!(!b | !c)", "b": "a | c", "c": "a"}))
+    >>> [(violation.node, violation.reason) for violation in report.violations]
+    [('b', 'either a or c suffices')]
+    """
+    return CheckReport(
+        nodes=model.nodes,
+        inputs=model.inputs,
+        edges=model.wiring.edge_count,
+        conjunctive=not model.violating,
+        violations=tuple(_violation(model, node) for node in model.names(model.violating)),
+        components=tuple(map(model.names, model.wiring.components)),
+        loop_number=model.wiring.loop_number,
+    )
+
+
+def _violation(model: Model, node: str) -> Violation:
+    rule = model.logic[node]
+    point = rule.formula.counterexample
+    assert point is not None
+    return Violation(
+        node=node,
+        line=model.metadata.lines.get(node),
+        reason=_reason(rule),
+        witness=FrozenMap(zip(rule.variables, point, strict=True)),
+        value=int(not all(point)),
+    )
+
+
+def _reason(rule: Rule) -> str:
+    signs = rule.signs
+    if not signs:
+        return "always off"
+    reasons = []
+    if inhibitors := [name for name, sign in signs.items() if sign == "negative"]:
+        reasons.append(f"inhibited by {listing(inhibitors, _MOST_NAMED)}")
+    if duals := [name for name, sign in signs.items() if sign == "dual"]:
+        names = listing(duals, _MOST_NAMED)
+        reasons.append(f"activated or inhibited by {names}, depending on the other regulators")
+    return "; ".join(reasons) or _alternatives(rule)
+
+
+def _alternatives(rule: Rule) -> str:
+    """For a rule of activators only: two different sets that each switch the node on."""
+    formula = rule.formula
+    lanes = (1 << formula.arity) - 1
+    on_alone = formula.table([1 << variable for variable in range(formula.arity)], lanes)
+    singles = [name for n, name in enumerate(rule.variables) if on_alone >> n & 1]
+    if len(singles) > 2:
+        return f"any one of {listing(singles, _MOST_NAMED)} suffices"
+    if len(singles) == 2:
+        return f"either {singles[0]} or {singles[1]} suffices"
+    spare = list(dispensable(formula))
+    if formula.size * formula.arity > _WORK_FOR_A_REASON:
+        return f"needs only some of its activators: it stays on without {rule.variables[spare[0]]}"
+    one = _sufficient_set(rule, without=spare[-1])
+    other = _sufficient_set(rule, without=next(n for n in spare if n in one))
+
+    def joined(variables: list[int]) -> str:
+        names = [rule.variables[variable] for variable in variables]
+        if len(names) > _MOST_NAMED:
+            return f"({listing(names, _MOST_NAMED)})"
+        return names[0] if len(names) == 1 else f"({' and '.join(names)})"
+
+    common = [n for n in one if n in other]
+    first, second = ([n for n in either if n not in common] for either in (one, other))
+    together = f", together with {joined(common)}" if common else ""
+    return f"either {joined(first)} or {joined(second)} suffices{together}"
+
+
+def _sufficient_set(rule: Rule, without: int) -> list[int]:
+    point = [int(variable != without) for variable in range(rule.formula.arity)]
+    for variable in reversed(range(len(point))):
+        if point[variable]:
+            point[variable] = 0
+            point[variable] = 1 - rule.formula.table(point)
+    return [variable for variable, value in enumerate(point) if value]

@@ -1,0 +1,117 @@
+"""Can these controls reach every orbit, or every state?"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from typing import Literal
+
+from cbnio.core.display import Displayed
+from cbnio.core.errors import listing
+from cbnio.core.model import Model
+from cbnio.core.runtime import collector_paused
+from cbnio.core.wiring import Wiring
+
+Verdict = Literal["yes", "no", "unknown"]
+
+
+@dataclass(frozen=True)
+class Answer(Displayed):
+    """A verdict with its evidence.
+
+    Attributes:
+        cycle: A cycle with no control on it, in the direction of its edges.
+        node: A node that cannot be set alone.
+        unreachable_state: A state, as a bit string, that some initial state cannot be driven to.
+        time: With ``yes``, the number of steps L that suffices for any target.
+    """
+
+    verdict: Verdict
+    reason: str
+    cycle: tuple[str, ...] | None = None
+    node: str | None = None
+    unreachable_state: str | None = None
+    time: int | None = None
+
+
+@dataclass(frozen=True)
+class Controllability(Displayed):
+    controls: tuple[str, ...]
+    orbit: Answer
+    state: Answer
+    model: Model = field(repr=False, compare=False)
+
+
+@collector_paused()
+def controllability(model: Model, controls: Iterable[str]) -> Controllability:
+    """Decide whether ``controls`` is orbit-controlling, and whether it is state-controlling.
+
+    A set is *orbit-controlling* if it can drive every initial state to every periodic orbit, and
+    *state-controlling* if to every state. Both are decided exactly for a conjunctive model (Gao,
+    Chen and Başar, Theorems 1 and 2). For other models, what cannot be proved is ``unknown``.
+
+    >>> model = Model.from_rules({"a": "b & c", "b": "a", "c": "a"})
+    >>> result = controllability(model, ["a"])
+    >>> result.orbit.verdict, result.state.verdict, result.state.node
+    ('yes', 'no', 'b')
+    """
+    numbers = model.locate(controls)
+    chosen = set(numbers)
+    derived = model.wiring.derived(chosen)
+    loose_inputs = [node for node in model.inputs if model.index[node] not in chosen]
+    if loose_inputs:
+        reason = f"an input never changes unless it is a control: add {listing(loose_inputs)}"
+        orbit = state = Answer("no", reason, cycle=(loose_inputs[0],))
+    else:
+        cycle = model.names(derived.find_cycle())
+        time = 0 if cycle else max(derived.depths(chosen))
+        orbit = _orbit_answer(model, cycle, time)
+        state = _state_answer(model, chosen, derived, cycle, time)
+    return Controllability(model.names(numbers), orbit, state, model)
+
+
+def inseparable_node(derived: Wiring, controls: Collection[int]) -> int | None:
+    """An uncontrolled node that has no regulator to itself, which breaks Theorem 2 (R2)."""
+    served = {targets[0] for targets in derived.successors if len(targets) == 1}
+    return next((n for n in range(len(derived)) if n not in served and n not in controls), None)
+
+
+def _orbit_answer(model: Model, cycle: tuple[str, ...], time: int) -> Answer:
+    if not cycle:
+        reason = f"every cycle has a control on it, so any orbit is reached by step {time}"
+        return Answer("yes", reason, time=time)
+    if model.violating:
+        reason = f"{_uncontrolled(cycle)}, which is no proof in a model that is not conjunctive"
+        return Answer("unknown", reason, cycle=cycle)
+    return _stuck_off(model, cycle)
+
+
+def _state_answer(
+    model: Model, controls: set[int], derived: Wiring, cycle: tuple[str, ...], time: int
+) -> Answer:
+    if loose := model.names(node for node in model.violating if node not in controls):
+        reason = f"the test needs every non-conjunctive node to be a control: add {listing(loose)}"
+        return Answer("unknown", reason, cycle=cycle or None)
+    if cycle:
+        return _stuck_off(model, cycle)
+    number = inseparable_node(derived, controls)
+    if number is None:
+        reason = f"every node can be set alone, so any state is reached at step {time}"
+        return Answer("yes", reason, time=time)
+    node = model.nodes[number]
+    why = "each of its regulators also drives another node"
+    return Answer(
+        "no",
+        f"{node} cannot be switched off alone: "
+        f"{why if derived.predecessors[number] else 'its rule is always on'}",
+        node=node,
+        unreachable_state="1" * number + "0" + "1" * (len(derived) - number - 1),
+    )
+
+
+def _stuck_off(model: Model, cycle: tuple[str, ...]) -> Answer:
+    reason = f"{_uncontrolled(cycle)}, so once it is off it stays off"
+    return Answer("no", reason, cycle=cycle, unreachable_state="1" * len(model.nodes))
+
+
+def _uncontrolled(cycle: tuple[str, ...]) -> str:
+    shown = cycle if len(cycle) <= 10 else (*cycle[:8], f"({len(cycle) - 8:,} more)")
+    return f"the cycle {' -> '.join((*shown, cycle[0]))} has no control on it"

@@ -1,0 +1,5 @@
+"""The command line: arguments and rendering only."""
+
+from cbnio.cli.app import main
+
+__all__ = ["main"]

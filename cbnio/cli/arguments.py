@@ -1,0 +1,97 @@
+"""Arguments that several commands share, and their conversion."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+import click
+
+from cbnio.core.errors import CbnioError
+from cbnio.core.model import Model
+from cbnio.core.runtime import DEFAULT_TIME_LIMIT
+from cbnio.core.states import StateLike
+from cbnio.formats import lists
+from cbnio.formats.reading import read
+from cbnio.formats.source import Readable, load
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+full_flag = click.option("--full", is_flag=True, help="Print long lists and tables whole.")
+transpose_flag = click.option(
+    "--transpose", is_flag=True, help="Write tables with genes in rows, as BoolNet has them."
+)
+time_limit_option = click.option(
+    "--time-limit",
+    type=click.FloatRange(min=0),
+    default=DEFAULT_TIME_LIMIT,
+    show_default=True,
+    metavar="SECONDS",
+    help="Stop searching after this long, and report the best answer so far.",
+)
+
+
+def model_argument(function: Function) -> Function:
+    """Adds ``model_file`` and ``from_format``, for `read_model`."""
+    function = click.option(
+        "--from", "from_format", metavar="FORMAT", help="The model's format, if not detected."
+    )(function)
+    return click.argument("model_file", metavar="MODEL")(function)
+
+
+def names_option(flag: str, text: str, required: bool = False) -> Callable[[Function], Function]:
+    """An option for `names_from`. It may repeat."""
+    text = f"{text} Give a,b or @FILE."
+    return click.option(flag, multiple=True, required=required, metavar="NAMES", help=text)
+
+
+def restriction_options(function: Function) -> Function:
+    """Adds ``require``, ``forbid`` and ``candidates``."""
+    function = names_option("--candidates", "Choose only among these nodes.")(function)
+    function = names_option("--forbid", "Never choose these nodes.")(function)
+    return names_option("--require", "Always choose these nodes.")(function)
+
+
+def outputs_option(text: str) -> Callable[[Function], Function]:
+    text = f"{text} May repeat."
+    return click.option("-o", "--output", "outputs", multiple=True, metavar="FILE", help=text)
+
+
+def readable(path: str) -> Readable:
+    return sys.stdin.buffer if path == "-" else path
+
+
+def read_model(path: str, format: str | None) -> Model:
+    return read(readable(path), format)
+
+
+def names_from(model: Model, values: Iterable[str]) -> list[str]:
+    return [
+        name
+        for value in values
+        for name in (
+            lists.read_names(model, load(readable(value[1:])))
+            if value.startswith("@")
+            else lists.split_names(model, value)
+        )
+    ]
+
+
+def optional_names_from(model: Model, values: tuple[str, ...]) -> list[str] | None:
+    """``None`` if the option was not given, which differs from an empty list."""
+    return names_from(model, values) if values else None
+
+
+def state_from(model: Model, value: str | None) -> StateLike | None:
+    if value is not None and value.startswith("@"):
+        return lists.read_state(model, load(readable(value[1:])))
+    return value
+
+
+def refuse_to_overwrite(inputs: Iterable[str | None], outputs: Iterable[str]) -> None:
+    existing = [path for path in inputs if path and os.path.isfile(path)]
+    for output in filter(os.path.isfile, outputs):
+        if any(os.path.samefile(path, output) for path in existing):
+            cause = "this output would overwrite an input"
+            raise CbnioError(cause, "Choose another name", file=output)

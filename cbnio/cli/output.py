@@ -1,0 +1,105 @@
+"""Exit statuses, and output for people and for programs."""
+
+import dataclasses
+import json
+import sys
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import click
+
+from cbnio.core.errors import listing
+
+Item = TypeVar("Item")
+
+STATUS = {"yes": 0, "no": 1, "unknown": 3}
+BAD_INPUT = 2
+INTERRUPTED = 130
+CLOSED_PIPE = 141
+
+_WIDTH = 100
+
+
+def print_json(document: object) -> None:
+    """A result becomes an object with the fields that its ``repr`` has."""
+    click.echo(json.dumps(document, default=_plain))
+
+
+def fields_of(result: Any) -> dict[str, object]:
+    return {f.name: getattr(result, f.name) for f in dataclasses.fields(result) if f.repr}
+
+
+def _plain(value: Any) -> object:
+    if dataclasses.is_dataclass(value):
+        return fields_of(value)
+    return dict(value.items()) if isinstance(value, Mapping) else list(value)
+
+
+class Page:
+    """Text that fits a screen or two unless ``full``. On leaving, it says how to get the rest."""
+
+    def __init__(self, full: bool) -> None:
+        self._full = full
+        self._cut = False
+
+    def __enter__(self) -> "Page":
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        if self._cut and kind is None:
+            click.echo("\nShortened. Add --full, or --json, for everything.")
+
+    def line(self, text: str = "") -> None:
+        click.echo(text)
+
+    def paragraph(self, text: str, indent: str = "") -> None:
+        wrapper = textwrap.TextWrapper(_WIDTH, indent, indent and f"{indent}  ")
+        wrapper.break_long_words = wrapper.break_on_hyphens = False
+        click.echo(wrapper.fill(text))
+
+    def first(self, items: Sequence[Item], most: int) -> Sequence[Item]:
+        if self._full or len(items) <= most:
+            return items
+        self._cut = True
+        return items[:most]
+
+    def each(self, items: Sequence[Item], most: int = 20) -> Iterator[Item]:
+        """The first items, and then a line that counts the others."""
+        shown = self.first(items, most)
+        yield from shown
+        if len(shown) < len(items):
+            click.echo(f"  ... and {len(items) - len(shown):,} more")
+
+    def names(self, names: Sequence[str], most: int = 20) -> str:
+        return listing(names, len(self.first(names, most))) or "none"
+
+    def bits(self, bits: str, most: int = 80) -> str:
+        return bits if len(self.first(bits, most)) == len(bits) else f"{bits[:most]}..."
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        from rich.console import Console
+        from rich.table import Table
+
+        table = Table(*header, box=None, pad_edge=False)
+        for row in rows:
+            table.add_row(*map(str, row))
+        console = Console(width=10**6, markup=False, emoji=False, highlight=False)
+        with console.capture() as captured:
+            console.print(table)
+        for line in captured.get().splitlines():
+            click.echo(line.rstrip())
+
+
+@contextmanager
+def status_line(text: str) -> Iterator[Callable[[str], None]]:
+    """A spinner on a terminal's standard error, and a function that changes its text."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status(Text(text)) as status:
+        yield lambda new_text: status.update(Text(new_text))

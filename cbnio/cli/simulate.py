@@ -1,0 +1,85 @@
+import click
+
+from cbnio.analysis.simulation import simulate
+from cbnio.cli import arguments
+from cbnio.cli.output import Page, print_json
+from cbnio.core.errors import CbnioError
+from cbnio.core.series import Trajectory
+from cbnio.core.states import parse_state
+from cbnio.export import write
+from cbnio.formats.reading import read_schedule
+
+
+@click.command("simulate")
+@arguments.model_argument
+@click.option("--schedule", "schedule_file", metavar="FILE", help="A .csv, .tsv or .json to play.")
+@click.option("--initial", metavar="STATE", help="Initial values. Other nodes start unknown.")
+@click.option("--model-initial", is_flag=True, help="Start from the model file's initial values.")
+@click.option(
+    "--steps",
+    type=click.IntRange(min=0),
+    metavar="N",
+    help="Run to t = N.  [default: to the schedule's end, or else until a state comes back]",
+)
+@arguments.outputs_option("Write the trajectory (.csv, .tsv, .json) or draw it (.svg, .png, .pdf).")
+@arguments.transpose_flag
+@arguments.json_flag
+@arguments.full_flag
+def command(
+    model_file: str,
+    from_format: str | None,
+    schedule_file: str | None,
+    initial: str | None,
+    model_initial: bool,
+    steps: int | None,
+    outputs: tuple[str, ...],
+    transpose: bool,
+    as_json: bool,
+    full: bool,
+) -> None:
+    """Run a model, with or without a schedule.
+
+    Each value shown holds whatever the unknown initial values are. STATE is a bit string, a list
+    such as a=1,b=0,*=0, or @FILE.
+
+    \b
+    Example:
+      cbnio simulate models/two_cycles.bnet --initial 'v2=0,*=1' --steps 8
+    """
+    arguments.refuse_to_overwrite([model_file, schedule_file], outputs)
+    model = arguments.read_model(model_file, from_format)
+    schedule = None if schedule_file is None else read_schedule(arguments.readable(schedule_file))
+    try:
+        model.locate(schedule or ())
+    except CbnioError as error:
+        error.file = schedule_file
+        raise
+    start = dict(model.metadata.initial) if model_initial else {}
+    if (given := arguments.state_from(model, initial)) is not None:
+        start |= {model.nodes[node]: value for node, value in parse_state(model, given).items()}
+    trajectory = simulate(model, schedule, start, steps)
+    if outputs:
+        write(trajectory, *outputs, transpose=transpose)
+    if as_json:
+        print_json({"trajectory": trajectory})
+    else:
+        with Page(full) as page:
+            _show(page, trajectory)
+
+
+def _show(page: Page, trajectory: Trajectory) -> None:
+    times = page.first(range(trajectory.length), 25)
+    controls = trajectory.schedule
+    nodes = [*controls, *(node for node in trajectory if node not in controls)]
+    rows = [
+        [
+            f"{node} *" if node in controls else node,
+            *("?" if value is None else value for value in trajectory[node][: len(times)]),
+        ]
+        for node in page.first(nodes, 40)
+    ]
+    page.table(["time", *map(str, times)], rows)
+    known = sum(row[-1] is not None for row in trajectory.values())
+    page.line(f"At t = {trajectory.length - 1}, {known:,} of {len(nodes):,} nodes are known.")
+    if controls:
+        page.line(f"* is a control, released after t = {controls.length - 1}.")
