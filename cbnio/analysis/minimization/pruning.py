@@ -1,0 +1,73 @@
+"""Release the controls that a valid set does not need."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from cbnio.core.wiring import Wiring
+
+# One pass over the graph tests this many controls at once, each as a bit of an integer.
+_BATCH = 4096
+
+
+def pruned(
+    wiring: Wiring, controls: Sequence[int], release: Callable[[int], bool] = lambda _: True
+) -> set[int]:
+    """Drop, in the order given, each control that closes no cycle and that ``release`` lets go."""
+    kept = set(controls)
+    order: list[int] | None = None
+    for start in range(0, len(controls), _BATCH):
+        batch = controls[start : start + _BATCH]
+        if order is None:
+            order = _free_order(wiring, kept)
+        upstream = _upstream_bits(wiring, order, batch)
+        released = 0
+        for index, node in enumerate(batch):
+            upstream[index] = _through_released(upstream, index, released)
+            if not upstream[index] >> index & 1 and release(node):
+                released |= 1 << index
+                kept.remove(node)
+                order = None
+    return kept
+
+
+def _free_order(wiring: Wiring, controls: set[int]) -> list[int]:
+    """As `Wiring.order` of the derived graph, without building that graph."""
+    waiting = list(map(len, wiring.predecessors))
+    for control in controls:
+        waiting[control] = 0
+    order = [node for node, count in enumerate(waiting) if not count]
+    successors = wiring.successors
+    for node in order:
+        for successor in successors[node]:
+            waiting[successor] -= 1
+            if not waiting[successor]:
+                order.append(successor)
+    return [node for node in order if node not in controls]
+
+
+def _upstream_bits(wiring: Wiring, order: Iterable[int], batch: Sequence[int]) -> list[int]:
+    """For each control of the batch, those that lead to it through uncontrolled nodes alone."""
+    bits = [0] * len(wiring)
+    for index, node in enumerate(batch):
+        bits[node] = 1 << index
+    predecessors = wiring.predecessors
+
+    def gathered(node: int) -> int:
+        union = 0
+        for source in predecessors[node]:
+            if bits[source]:
+                union = union | bits[source] if union else bits[source]
+        return union
+
+    for node in order:
+        bits[node] = gathered(node)
+    return list(map(gathered, batch))
+
+
+def _through_released(upstream: Sequence[int], index: int, released: int) -> int:
+    bits = upstream[index]
+    while pending := bits & released:
+        latest = pending.bit_length() - 1
+        bits |= upstream[latest]
+        # Its entry already covers everything that was released before it.
+        released &= ~(upstream[latest] & ((1 << latest) - 1) | 1 << latest)
+    return bits
