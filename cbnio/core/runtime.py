@@ -35,6 +35,9 @@ class Deadline:
         if self.expired:
             raise OutOfTime
 
+    def shorten_to(self, seconds: float) -> None:
+        self._end = min(self._end, time.monotonic() + seconds)
+
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, which leaves time for the work that follows."""
         return Deadline(self.remaining * fraction)

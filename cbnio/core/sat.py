@@ -81,9 +81,24 @@ class Solver:
         solution = self._solution
         return [int(v <= len(solution) and solution[v - 1] > 0) for v in variables]
 
-    def core(self) -> list[int]:
-        """Assumptions that suffice for the last "no solution"."""
-        return list(self._solver.get_core() or [])
+    def holds(self, literal: int) -> bool:
+        """Whether a literal is true in the last solution."""
+        variable = abs(literal)
+        return (variable <= len(self._solution) and self._solution[variable - 1] > 0) == (
+            literal > 0
+        )
+
+    def at_most(self, literals: Sequence[int], largest: int) -> list[int]:
+        """For each k up to ``largest``, a literal that allows at most k of these to be true."""
+        from pysat.card import ITotalizer
+
+        limits = []
+        if literals:
+            with ITotalizer(literals, ubound=largest, top_id=self._count) as counter:
+                self._count = max(self._count, counter.top_id)
+                self.extend(counter.cnf.clauses)
+                limits = [-exceeded for exceeded in counter.rhs]
+        return limits + self.variables(max(0, largest + 1 - len(limits)))
 
 
 def implication_clauses(

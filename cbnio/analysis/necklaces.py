@@ -1,0 +1,138 @@
+"""The orbits of a strongly connected conjunctive network, in closed form.
+
+They match the binary necklaces of length p*, the loop number (Gao, Chen and Başar, Lemma 1). A
+necklace is what any one node shows over p* steps, and a node one edge further shows it one step
+later.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from cbnio.analysis.orbit import Orbit
+from cbnio.core.errors import CbnioError, counted
+from cbnio.core.model import Model
+
+
+def has_necklaces(model: Model) -> bool:
+    return not model.violating and model.wiring.loop_number is not None
+
+
+class Necklaces:
+    """The orbits of one model. ``purpose`` names what needs them, for the error if it has none."""
+
+    def __init__(self, model: Model, purpose: str = "a necklace") -> None:
+        if not has_necklaces(model):
+            raise CbnioError(
+                f"{purpose} needs a strongly connected conjunctive model, and this one is not "
+                + ("conjunctive" if model.violating else "strongly connected"),
+                "`cbnio steer` with --orbit-of or --orbit-where works on any model",
+            )
+        assert model.wiring.loop_number
+        self.length = model.wiring.loop_number
+        distances = model.wiring.distances
+        self.delays = [distances[node] % self.length for node in range(len(model.nodes))]
+        """By how many steps each node lags behind the first."""
+
+    @property
+    def count(self) -> int:
+        """By Burnside's lemma: the mean number of strings that a rotation leaves unchanged."""
+        rotations = dict.fromkeys(self._periods(), 0)
+        for shift in range(self.length):
+            rotations[math.gcd(shift, self.length)] += 1
+        return sum(number << period for period, number in rotations.items()) // self.length
+
+    def __iter__(self) -> Iterator[Orbit]:
+        """Short periods first."""
+        for period in self._periods():
+            for word in _lyndon_words(period):
+                necklace = word * (self.length // period)
+                yield Orbit(period, _States(necklace, period, self.delays), necklace)
+
+    def orbit(self, necklace: str) -> Orbit:
+        """The orbit of a necklace in any rotation."""
+        necklace = necklace.strip()
+        if len(necklace) != self.length or necklace.strip("01"):
+            cause = f"has {counted(len(necklace), 'bit')}"
+            raise CbnioError(
+                f"the necklace {necklace[:40]!r} "
+                f"{'is not a bit string' if necklace.strip('01') else cause}, and the loop number "
+                f"is {self.length}",
+                f"Give {counted(self.length, 'bit')}; `cbnio orbits` lists the necklaces",
+            )
+        necklace = _smallest_rotation(necklace)
+        period = (necklace * 2).index(necklace, 1)
+        return Orbit(period, _States(necklace, period, self.delays), necklace)
+
+    def orbit_reached(self, state: bytes) -> Orbit:
+        """One zero among the nodes of equal delay spreads to all of them in the end."""
+        beads = ["1"] * self.length
+        for delay, value in zip(self.delays, state, strict=True):
+            if not value:
+                beads[-delay] = "0"
+        return self.orbit("".join(beads))
+
+    def _periods(self) -> list[int]:
+        return [period for period in range(1, self.length + 1) if self.length % period == 0]
+
+
+class _States(Sequence[str]):
+    """An orbit's states, each made when it is asked for. A long ring has too many to keep."""
+
+    def __init__(self, necklace: str, period: int, delays: list[int]) -> None:
+        self._necklace, self._period, self._delays = necklace, period, delays
+
+    def __len__(self) -> int:
+        return self._period
+
+    def __getitem__(self, index: int | slice) -> Any:
+        times = range(self._period)[index]
+        if isinstance(times, range):
+            return tuple(map(self.__getitem__, times))
+        return "".join([self._necklace[times - delay] for delay in self._delays])
+
+    def __contains__(self, state: object) -> bool:
+        if not isinstance(state, str) or len(state) != len(self._delays):
+            return False
+        by_delay = dict(zip(self._delays, state, strict=True))
+        length = len(self._necklace)
+        beads = "".join(by_delay[-time % length] for time in range(length))
+        time = (self._necklace * 2).find(beads)
+        return time >= 0 and self[time] == state
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and list(self) == list(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
+    def __repr__(self) -> str:
+        return repr(tuple(self)) if len(self) <= 16 else f"<{len(self):,} states>"
+
+
+def _lyndon_words(length: int) -> Iterator[str]:
+    """The strings that are smaller than all their other rotations, in order (Duval's algorithm)."""
+    word = "0"
+    while True:
+        if len(word) == length:
+            yield word
+        stem = (word * (length // len(word) + 1))[:length].rstrip("1")
+        if not stem:
+            return
+        word = stem[:-1] + "1"
+
+
+def _smallest_rotation(word: str) -> str:
+    """In linear time: a mismatch after k equal letters rules out k + 1 starts."""
+    doubled, one, other, equal = word * 2, 0, 1, 0
+    while max(one, other, equal) < len(word):
+        if doubled[one + equal] == doubled[other + equal]:
+            equal += 1
+            continue
+        if doubled[one + equal] > doubled[other + equal]:
+            one += equal + 1
+        else:
+            other += equal + 1
+        other, equal = other + (one == other), 0
+    start = min(one, other)
+    return doubled[start : start + len(word)]

@@ -1,0 +1,86 @@
+"""The objects that the theory of conjunctive networks is built from."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from cbnio.analysis.necklaces import Necklaces
+from cbnio.core.errors import CbnioError, listing
+from cbnio.core.frozen import FrozenMap
+from cbnio.core.model import Model
+from cbnio.core.rule import conjunction
+
+if TYPE_CHECKING:
+    import networkx
+
+
+def derived_graph(model: Model, controls: Iterable[str]) -> "networkx.DiGraph[str]":
+    """The dependency graph without the controls' in-edges (Gao, Chen and Başar, Definition 5).
+
+    >>> list(derived_graph(Model.from_rules({"a": "b", "b": "a"}), ["a"]).edges)
+    [('a', 'b')]
+    """
+    graph = model.graph.copy()
+    graph.remove_edges_from(list(graph.in_edges(model.names(model.locate(controls)))))
+    return graph
+
+
+def irreducible_components(model: Model) -> tuple[Model, ...]:
+    """The p* induced networks of a strongly connected conjunctive model.
+
+    Component k holds the nodes that are k steps, modulo p*, from the model's first node. One step
+    of its induced network is p* steps of the model (Gao, Chen and Başar, Proposition 3).
+
+    >>> model = Model.from_rules({"a": "b & d", "b": "a", "c": "b", "d": "c"})
+    >>> [{n: part.rule_text(n) for n in part.nodes} for part in irreducible_components(model)]
+    [{'a': 'a & c', 'c': 'a'}, {'b': 'b & d', 'd': 'b'}]
+    """
+    necklaces = Necklaces(model, "a split into irreducible components")
+    predecessors = model.wiring.predecessors
+    members: list[list[int]] = [[] for _ in range(necklaces.length)]
+    for node, delay in enumerate(necklaces.delays):
+        members[delay].append(node)
+    # A walk of p* steps crosses component 0 once, so join the parts after and before that.
+    crossings = {node: {node} for node in members[0]}
+    for component in members[1:]:
+        for node in component:
+            crossings[node] = _union(crossings[source] for source in predecessors[node])
+    starts = {node: {node} for node in members[0]}
+    induced = []
+    for component in reversed(members):
+        starts = {end: _union(predecessors[n] for n in nodes) for end, nodes in starts.items()}
+        regulators = (_union(starts[end] for end in crossings[node]) for node in component)
+        rules = (conjunction(model.names(sorted(nodes))) for nodes in regulators)
+        induced.append(Model(dict(zip(model.names(component), rules, strict=True))))
+    return tuple(reversed(induced))
+
+
+def _union(groups: Iterable[Iterable[int]]) -> set[int]:
+    return {node for group in groups for node in group}
+
+
+def control_expressions(
+    model: Model, controls: Iterable[str]
+) -> Mapping[str, tuple[tuple[str, int], ...]]:
+    """Each node's value at time t, as the AND of pairs ``(control, k)``: the control at t - k.
+
+    There is a pair for each length k of a path from the control in the derived graph, which must
+    be acyclic (Gao, Chen and Başar, Section IV). It holds from time L on.
+
+    >>> model = Model.from_rules({"a": "c", "b": "a", "c": "a & b"})
+    >>> control_expressions(model, ["a"])["c"]
+    (('a', 1), ('a', 2))
+    """
+    chosen = set(model.locate(controls))
+    derived = model.wiring.derived(chosen)
+    if loose := model.names(node for node in model.violating if node not in chosen):
+        raise CbnioError(f"not conjunctive: {listing(loose)}", "Add these nodes to the controls")
+    if cycle := model.names(derived.find_cycle()):
+        raise CbnioError(f"the cycle through {listing(cycle)} has no control", "Add one of them")
+    factors: dict[int, set[tuple[int, int]]] = {node: {(node, 0)} for node in chosen}
+    for node in derived.order:
+        if node not in chosen:
+            factors[node] = {(c, k + 1) for p in derived.predecessors[node] for c, k in factors[p]}
+    return FrozenMap(
+        (name, tuple((model.nodes[control], k) for control, k in sorted(factors[node])))
+        for node, name in enumerate(model.nodes)
+    )
