@@ -2,7 +2,10 @@
 
 from cbnio.analysis.conjunctivity import check
 from cbnio.analysis.controllable import controllability
+from cbnio.analysis.orbit_listing import iter_orbits, orbits
 from cbnio.analysis.simulation import simulate
+from cbnio.analysis.steering import Plan, steer
+from cbnio.analysis.structure import control_expressions, derived_graph, irreducible_components
 from cbnio.core.errors import CbnioError, CbnioWarning
 from cbnio.core.model import Model
 from cbnio.core.series import Schedule, Trajectory
@@ -18,13 +21,20 @@ __all__ = [
     "CbnioWarning",
     "Format",
     "Model",
+    "Plan",
     "Schedule",
     "Source",
     "Trajectory",
     "check",
+    "control_expressions",
     "controllability",
+    "derived_graph",
+    "irreducible_components",
+    "iter_orbits",
+    "orbits",
     "read",
     "read_schedule",
     "simulate",
+    "steer",
     "write",
 ]

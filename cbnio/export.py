@@ -1,30 +1,108 @@
 """Write a model or a result to files, choosing what goes into each by its extension."""
 
+import io
 import os
-from collections.abc import Mapping
-from typing import IO, Any
+from collections.abc import Mapping, Sequence
+from typing import IO, Any, Literal
 
+from cbnio.analysis.steering.plan import Plan, proved_schedule
+from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
+from cbnio.core.series import Schedule, Series
 from cbnio.formats import registry
+from cbnio.formats.declaration import Format, Holds
 from cbnio.formats.saving import save
-from cbnio.formats.source import PathLike
-from cbnio.formats.writing import encode, renaming_for
+from cbnio.formats.source import PathLike, extension_of
+from cbnio.formats.writing import encode, renamed_schedule, renaming_for
+
+Writable = PathLike | IO[Any]
+_Writer = Format | Literal["svg", "png", "pdf", "omex"]
+
+_PICTURES: tuple[_Writer, ...] = ("svg", "png", "pdf")
+_OUTPUTS: dict[str, tuple[tuple[Holds, ...], tuple[_Writer, ...]]] = {
+    "Model": (registry.MODELS, ()),
+    "Schedule": (registry.SCHEDULES, ()),
+    "Trajectory": (registry.SCHEDULES, _PICTURES),
+    "Plan": (registry.MODELS + registry.SCHEDULES, (*_PICTURES, "omex")),
+    "Controllability": ((), _PICTURES),
+    "Tradeoff": ((), _PICTURES),
+}
 
 
 def write(
-    content: Any, *files: PathLike | IO[bytes], format: str | None = None, transpose: bool = False
+    content: object,
+    file: Writable,
+    *more_files: Writable,
+    format: str | None = None,
+    transpose: bool = False,
+    embed: bool = False,
 ) -> Mapping[str, str]:
-    """Write all the files or none. Returns the new name of each node that had to be renamed."""
-    kinds = registry.MODELS if isinstance(content, Model) else registry.SCHEDULES
-    paths = [file if isinstance(file, str | os.PathLike) else "" for file in files]
-    formats = [registry.writer_for(path, kinds, format) for path in paths]
-    names = renaming_for(content, formats) if isinstance(content, Model) else {}
-    content = content.renamed(names) if names else content
-    encoded = [
-        (file, encode(content, f, transpose)) for file, f in zip(files, formats, strict=True)
-    ]
-    save((file, data) for file, data in encoded if isinstance(file, str | os.PathLike))
-    for file, data in encoded:
+    """Write to paths or open files: to all of them or, on an error, to none.
+
+    ``content`` is a model, a schedule, a trajectory, a plan, or a result that can be drawn. For a
+    plan, each extension picks the controlled model, the schedule, a picture or an archive, and all
+    the files use the same names.
+
+    Args:
+        format: The format's id, in place of the extension.
+        transpose: Write tables with one row for each node.
+        embed: Write a plan's self-running model in place of its controlled one.
+
+    Returns:
+        The new name of each node that had to be renamed.
+    """
+    files = (file, *more_files)
+    writers = writers_for(type(content), files, format)
+    formats = [writer for writer in writers if isinstance(writer, Format)]
+    if "omex" in writers:
+        formats.append(registry.writer_for("", registry.MODELS, "sbml"))
+    model = content if isinstance(content, Model) else None
+    schedule = content if isinstance(content, Series) else None
+    if isinstance(content, Plan):
+        schedule = proved_schedule(content)
+        model = content.self_running_model if embed else content.controlled_model
+    new_names = renaming_for(model, formats) if model else {}
+    model = model.renamed(new_names) if model else None
+    if isinstance(schedule, Schedule):
+        schedule = renamed_schedule(schedule, new_names)
+
+    def data(writer: _Writer) -> bytes:
+        if isinstance(writer, Format):
+            return encode(schedule if writer.holds == "schedule" else model, writer, transpose)
+        if writer == "omex":
+            from cbnio import archive
+
+            assert isinstance(content, Plan)
+            return archive.pack(content, new_names)
+        from cbnio import plot
+
+        return plot.draw(content, writer)
+
+    _deliver(list(zip(files, map(data, writers), strict=True)))
+    return new_names
+
+
+def writers_for(kind: type, files: Sequence[Writable], format_id: str | None) -> list[_Writer]:
+    """What each file would get. Commands call this first, so that a typo costs no computing."""
+    name = next((base.__name__ for base in kind.__mro__ if base.__name__ in _OUTPUTS), None)
+    if name is None:
+        remedy = (
+            f"Give a {', '.join(_OUTPUTS)}, and check a plan's verdict before using its schedule"
+        )
+        raise CbnioError(f"cbnio cannot write a {kind.__name__}", remedy)
+    holds, others = _OUTPUTS[name]
+    writers: list[_Writer] = []
+    for file in files:
+        path = file if isinstance(file, str | os.PathLike) else str(getattr(file, "name", ""))
+        wanted = (format_id or extension_of(path)).lower().lstrip(".")
+        other = next((each for each in others if each == wanted), None)
+        also = [f".{each}" for each in others]
+        writers.append(other or registry.writer_for(path, holds, format_id, also))
+    return writers
+
+
+def _deliver(contents: list[tuple[Writable, bytes]]) -> None:
+    save((file, data) for file, data in contents if isinstance(file, str | os.PathLike))
+    for file, data in contents:
         if not isinstance(file, str | os.PathLike):
-            file.write(data)
-    return names
+            file.write(data.decode() if isinstance(file, io.TextIOBase) else data)

@@ -1,10 +1,10 @@
 """The list of formats, built in and from plugins, and the choice of one for a file."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 
 from cbnio.core.errors import CbnioError, listing, warn
-from cbnio.formats import bnet, rules, schedules
+from cbnio.formats import bnet, rules, sbml, schedules
 from cbnio.formats.declaration import Format, Holds
 from cbnio.formats.source import PathLike, Source, extension_of
 
@@ -12,7 +12,7 @@ ENTRY_POINT_GROUP = "cbnio.formats"
 MODELS: tuple[Holds, ...] = ("model", "graph")
 SCHEDULES: tuple[Holds, ...] = ("schedule",)
 
-BUILT_IN = (bnet.FORMAT, rules.FORMAT, *schedules.FORMATS)
+BUILT_IN = (bnet.FORMAT, rules.FORMAT, sbml.FORMAT, *schedules.FORMATS)
 
 
 @cache
@@ -76,8 +76,13 @@ def _confidence(format: Format, source: Source) -> float:
         return 0
 
 
-def writer_for(path: PathLike, kinds: Collection[Holds], format_id: str | None = None) -> Format:
-    """The format with this id, or else the first that has the path's extension."""
+def writer_for(
+    path: PathLike, kinds: Collection[Holds], format_id: str | None = None, also: Iterable[str] = ()
+) -> Format:
+    """The format with this id, or else the first that has the path's extension.
+
+    ``also`` are extensions that the caller handles itself, to be named in an error.
+    """
     writers = [format for format in list_formats() if format.write and format.holds in kinds]
     if format_id is not None:
         return _by_id(writers, format_id, "write")
@@ -87,7 +92,8 @@ def writer_for(path: PathLike, kinds: Collection[Holds], format_id: str | None =
     known = dict.fromkeys(extension for format in writers for extension in format.extensions)
     raise CbnioError(
         "the extension does not say what to write",
-        f"Use one of {listing(known, 20)}, or name a format with --to",
+        f"Use one of {listing([*known, *also], 30)}"
+        + (", or name a format with --to" if known else ""),
         file=str(path),
     )
 

@@ -1,0 +1,185 @@
+"""Choose few controls for one target.
+
+Start from a set that is sure to work, drop what its schedule does not need, and then ask the SAT
+solver (R5 with a selector for each node) for a smaller set with any schedule, until there is none.
+Inputs are not counted, since an experiment sets them anyway, but those not needed are dropped too.
+"""
+
+from collections.abc import Collection
+from contextlib import suppress
+from dataclasses import replace
+
+from cbnio.analysis.circuit import circuit_of
+from cbnio.analysis.steering import laws
+from cbnio.analysis.steering.obstacles import obstacle
+from cbnio.analysis.steering.plan import Minimality, Plan
+from cbnio.analysis.steering.problem import Problem
+from cbnio.analysis.steering.pruning import pruned, reaches_goal
+from cbnio.analysis.steering.scheduling import OUT_OF_TIME, plan_for
+from cbnio.analysis.steering.search import growing_horizons
+from cbnio.analysis.steering.targets import Draft, LastingTarget, OrbitTarget, StateTarget
+from cbnio.analysis.steering.unrolling import Unrolling
+from cbnio.core.errors import counted
+from cbnio.core.runtime import OutOfTime
+from cbnio.core.sat import Solver
+
+_CONFLICTS_FOR_ONE_FEWER = 10_000
+_CONFLICTS_FOR_AN_INPUT = 500
+_MOST_WORK = 4_000_000
+
+
+def plan_with_chosen_controls(
+    problem: Problem, required: frozenset[int], allowed: frozenset[int]
+) -> Plan:
+    model, target = problem.model, problem.target
+    if reason := obstacle(model, allowed, target):
+        return problem.unsolved("no", f"with every allowed node as a control, {reason}", ())
+    selection = _Selection(problem, required, allowed)
+    if circuit_of(model).work * selection.horizon > _MOST_WORK:
+        controls = controls_for_any_target(problem, required, allowed)
+        return replace(plan_for(problem, controls), minimality="not-proved")
+    with suppress(OutOfTime, KeyboardInterrupt):
+        selection.run()
+    if selection.best is None:
+        return _failure(problem, allowed, selection)
+    plan = plan_for(problem, sorted(selection.best.rows), selection.best)
+    if plan.verdict != "yes" and isinstance(target, LastingTarget):
+        one_orbit = replace(problem, target=OrbitTarget(target.orbit))
+        surer = plan_with_chosen_controls(one_orbit, required, allowed)
+        is_smallest = surer.minimality == "smallest"
+        if surer.verdict == "yes":
+            return surer if is_smallest else replace(surer, minimality="not-proved")
+        return plan
+    return replace(plan, minimality=selection.minimality, horizon=selection.horizon)
+
+
+def controls_for_any_target(
+    problem: Problem, required: frozenset[int], allowed: frozenset[int]
+) -> list[int]:
+    """A state-controlling or orbit-controlling set, or else every allowed node."""
+    from cbnio.analysis.minimization import minimize
+
+    model = problem.model
+    found = minimize(
+        model,
+        "state" if isinstance(problem.target, StateTarget) else "orbit",
+        require=model.names(required),
+        candidates=model.names(allowed),
+        max_time=problem.horizon,
+        time_limit=problem.deadline.share(0.5).remaining,
+    )
+    return sorted(allowed) if found.controls is None else model.locate(found.controls)
+
+
+def _failure(problem: Problem, allowed: frozenset[int], selection: "_Selection") -> Plan:
+    """No subset of the allowed nodes does better than all of them, whose verdict may be exact."""
+    if selection.exhausted:
+        with_all = plan_for(problem, sorted(allowed))
+        if with_all.verdict == "no":
+            reason = f"with every allowed node as a control, {with_all.reason}"
+            return problem.unsolved("no", reason, ())
+    steps = counted(selection.horizon, "step")
+    reason = f"no set of the allowed nodes has a schedule of up to {steps} that can be proved"
+    reason = reason if selection.exhausted else OUT_OF_TIME
+    return problem.unsolved("unknown", reason, (), selection.horizon)
+
+
+class _Selection:
+    """``best`` is valid at every moment, so the search can be stopped at any."""
+
+    def __init__(self, problem: Problem, required: frozenset[int], allowed: frozenset[int]) -> None:
+        model, target = problem.model, problem.target
+        self._problem = problem
+        self._deadline = problem.deadline.share(0.6)
+        self._inputs = frozenset(model.locate(model.inputs))
+        self._sets_every_node = isinstance(target, OrbitTarget) or (
+            isinstance(target, StateTarget) and len(target.values) == len(model.nodes)
+        )
+        self._certain = required | (self._inputs & allowed if self._sets_every_node else set())
+        self._allowed = allowed
+        self.horizon = problem.horizon_beside(required)
+        self.best: Draft | None = None
+        self.exhausted = False
+        """Whether the solver proved that nothing better than ``best`` fits the horizon."""
+
+    @property
+    def minimality(self) -> Minimality:
+        if not self._counted():
+            return "smallest"
+        return "smallest-provable" if self.exhausted else "not-proved"
+
+    def run(self) -> None:
+        if start := self._sure_start():
+            self._accept(start)
+        if self.best and self.best.rows.keys() == self._certain:
+            return
+        model, target = self._problem.model, self._problem.target
+        optional = sorted(self._allowed - self._certain)
+        with Solver(self._deadline) as solver:
+            unrolling = Unrolling(model, target, solver, sorted(self._certain), optional)
+            at_most = self._find_fewer(unrolling)
+            if self.best:
+                self._drop_inputs(unrolling, at_most)
+
+    def _sure_start(self) -> Draft | None:
+        problem, model, target = self._problem, self._problem.model, self._problem.target
+        if isinstance(target, StateTarget):
+            if not self._sets_every_node:
+                return None
+            draft = laws.constant(sorted(self._allowed), target.values, self.horizon)
+        else:
+            draft = laws.replay(model, sorted(self._allowed), target.orbit, self.horizon)
+            breakers = problem.cycle_breakers(self._certain, self._allowed)
+            derived = model.wiring.derived(breakers)
+            if derived.is_acyclic and max(derived.depths(breakers)) <= self.horizon:
+                return draft.only(breakers)
+        controls_all = len(self._allowed) == len(model.nodes)
+        return draft if controls_all or reaches_goal(model, draft, self._deadline) else None
+
+    def _accept(self, draft: Draft) -> None:
+        self.best = draft
+        wiring = self._problem.model.wiring
+
+        def importance(node: int) -> tuple[bool, int, int]:
+            paths = len(wiring.predecessors[node]) * len(wiring.successors[node])
+            return node in self._inputs, paths, node
+
+        order = sorted(draft.rows.keys() - self._certain, key=importance)
+        for smaller in pruned(self._problem.model, draft, order, self._deadline):
+            self.best = smaller
+
+    def _counted(self) -> Collection[int]:
+        assert self.best
+        return self.best.rows.keys() - self._certain - self._inputs
+
+    def _find_fewer(self, unrolling: Unrolling) -> list[int]:
+        """Returns the assumption of at most k counted controls, for k up to the best count."""
+        solver = unrolling.solver
+        counted_selectors = [s for n, s in unrolling.selectors.items() if n not in self._inputs]
+        at_most: list[int] = []
+        for steps in growing_horizons(self.horizon):
+            found: bool | None = True
+            while found and (not self.best or self._counted()):
+                if self.best and not at_most:
+                    at_most = solver.at_most(counted_selectors, len(self._counted()))
+                fewer = [at_most[len(self._counted()) - 1]] if self.best else []
+                conflicts = _CONFLICTS_FOR_ONE_FEWER if self.best or steps < self.horizon else None
+                if found := solver.solve([unrolling.within(steps), *fewer], conflicts):
+                    self._accept(unrolling.draft(steps))
+        self.exhausted = found is False and unrolling.covers_target
+        return at_most or solver.at_most(counted_selectors, 0)
+
+    def _drop_inputs(self, unrolling: Unrolling, at_most: list[int]) -> None:
+        selectors = unrolling.selectors
+        for node in sorted(self._inputs & selectors.keys()):
+            assert self.best
+            if node not in self.best.rows:
+                continue
+            left_out = sorted(self._inputs & selectors.keys() - self.best.rows.keys() | {node})
+            assumptions = [
+                unrolling.within(self.horizon),
+                at_most[len(self._counted())],
+                *(-selectors[other] for other in left_out),
+            ]
+            if unrolling.solver.solve(assumptions, _CONFLICTS_FOR_AN_INPUT):
+                self._accept(unrolling.draft(self.horizon))

@@ -1,0 +1,67 @@
+"""The three-valued run (R4) of an acyclic derived graph, node by node instead of step by step.
+
+A node's whole time course is two bit masks, and a node with one regulator shares that regulator's
+masks. So a ring of n nodes costs n operations, where a run step by step costs n².
+"""
+
+from typing import NamedTuple
+
+from cbnio.analysis.circuit import Knowledge, Rows
+from cbnio.analysis.diagram import sharpened
+from cbnio.core.model import Model
+from cbnio.core.states import bit_string
+from cbnio.core.wiring import Wiring
+
+
+class _Course(NamedTuple):
+    """Bit t - ``delay`` of ``on`` and ``off`` is for time t. Bytes give one bit without a shift."""
+
+    on: bytes
+    off: bytes
+    delay: int
+    known_from: int
+
+
+def sweep(model: Model, derived: Wiring, rows: Rows, steps: int) -> tuple[Knowledge, int]:
+    """What is guaranteed at t = ``steps``, and the time from which every node stays known."""
+    times = (1 << steps + 1) - 1
+    width = steps // 8 + 1
+
+    def course(on: int, off: int, delay: int) -> _Course:
+        known_from = delay + (times ^ (on | off)).bit_length()
+        return _Course(
+            on.to_bytes(width, "little"), off.to_bytes(width, "little"), delay, known_from
+        )
+
+    def masks(courses: list[_Course], rail: int) -> list[int]:
+        return [
+            int.from_bytes(c.on if rail else c.off, "little") << c.delay & times for c in courses
+        ]
+
+    last = Knowledge.of(len(derived))
+    all_known_from = 0
+    courses: dict[int, _Course] = {}
+    readers = list(map(len, derived.successors))
+    for node in derived.order:
+        if node in rows:
+            on = int(bit_string(bytes(rows[node]))[::-1], 2)
+            own = course(on, times ^ on, 0)
+        else:
+            rule = sharpened(model.logic[model.nodes[node]])
+            causes = [courses[model.index[name]] for name in rule.variables]
+            if rule.formula.output == 0 and not rule.formula.gates:
+                cause = causes[0]
+                own = _Course(cause.on, cause.off, cause.delay + 1, cause.known_from + 1)
+            else:
+                own = course(*rule.formula.evaluate(masks(causes, 1), masks(causes, 0), times), 1)
+        if steps >= own.delay:
+            byte, bit = divmod(steps - own.delay, 8)
+            last.on[node], last.off[node] = own.on[byte] >> bit & 1, own.off[byte] >> bit & 1
+        all_known_from = max(all_known_from, own.known_from)
+        if readers[node]:
+            courses[node] = own
+        for source in derived.predecessors[node]:
+            readers[source] -= 1
+            if not readers[source]:
+                del courses[source]
+    return last, all_known_from

@@ -1,0 +1,58 @@
+"""The three kinds of target, and a candidate way to reach one."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from cbnio.analysis.circuit import Rows
+from cbnio.analysis.orbit import Orbit
+from cbnio.analysis.steering.plan import Method
+from cbnio.core.states import Partial
+
+
+@dataclass(frozen=True)
+class StateTarget:
+    """These values, at one moment."""
+
+    values: Partial
+
+
+@dataclass(frozen=True)
+class OrbitTarget:
+    orbit: Orbit
+
+
+@dataclass(frozen=True)
+class LastingTarget:
+    """Any orbit along which these values hold. ``orbit`` is one with the shortest period."""
+
+    values: Partial
+    orbit: Orbit
+
+
+Target = StateTarget | OrbitTarget | LastingTarget
+
+
+class Draft(NamedTuple):
+    """A schedule for t = 0…``steps``, not yet proved. ``goal`` at its end meets the target."""
+
+    rows: Rows
+    steps: int
+    goal: Partial
+    method: Method
+
+    def only(self, controls: Collection[int]) -> "Draft":
+        return self._replace(rows={n: row for n, row in self.rows.items() if n in controls})
+
+    def until(self, steps: int) -> "Draft":
+        return self._replace(
+            rows={n: row[: steps + 1] for n, row in self.rows.items()}, steps=steps
+        )
+
+    @property
+    def is_constant(self) -> bool:
+        return all(row.count(row[0]) == len(row) for row in self.rows.values())
+
+
+def values_of(state: str) -> Partial:
+    return dict(enumerate(map(int, state)))

@@ -1,0 +1,122 @@
+import sys
+from typing import Literal
+
+import click
+
+from cbnio.analysis.steering import Plan, steer
+from cbnio.cli import arguments
+from cbnio.cli.output import STATUS, Page, print_json, status_line
+from cbnio.cli.protocol import show_plan
+from cbnio.core.errors import CbnioError
+from cbnio.export import write, writers_for
+
+
+@click.command("steer")
+@arguments.model_argument
+@arguments.names_option("--controls", "The nodes whose values you can set. Chosen if left out.")
+@click.option(
+    "--state", metavar="STATE", help="Target: these values at one moment. May be partial."
+)
+@click.option("--orbit", metavar="NECKLACE", help="Target: the orbit with this necklace.")
+@click.option("--orbit-of", metavar="STATE", help="Target: the orbit that this state leads to.")
+@click.option("--orbit-where", metavar="STATE", help="Target: an orbit on which these values hold.")
+@click.option(
+    "--law",
+    type=click.Choice(["replay", "pulse"]),
+    default="replay",
+    show_default=True,
+    help="How to reach an orbit. A pulse needs a strongly connected conjunctive model.",
+)
+@click.option(
+    "--horizon",
+    type=click.IntRange(min=0),
+    metavar="STEPS",
+    help="The longest schedule to search for.  [default: 40, or more for long paths]",
+)
+@click.option("--shortest", is_flag=True, help="Find the earliest arrival that can be proved.")
+@arguments.restriction_options
+@arguments.time_limit_option
+@arguments.outputs_option(
+    "Write the controlled model (.sbml, .xml, .bnet, .txt), the schedule (.csv, .tsv, .json), "
+    "a picture (.svg, .png, .pdf) or an archive (.omex)."
+)
+@click.option(
+    "--to", "to_format", metavar="FORMAT", help="The outputs' format, if not by extension."
+)
+@arguments.transpose_flag
+@click.option("--embed", is_flag=True, help="Write a model that plays the schedule by itself.")
+@arguments.json_flag
+@arguments.full_flag
+def command(
+    model_file: str,
+    from_format: str | None,
+    controls: tuple[str, ...],
+    state: str | None,
+    orbit: str | None,
+    orbit_of: str | None,
+    orbit_where: str | None,
+    law: Literal["replay", "pulse"],
+    horizon: int | None,
+    shortest: bool,
+    require: tuple[str, ...],
+    forbid: tuple[str, ...],
+    candidates: tuple[str, ...],
+    time_limit: float,
+    outputs: tuple[str, ...],
+    to_format: str | None,
+    transpose: bool,
+    embed: bool,
+    as_json: bool,
+    full: bool,
+) -> int:
+    """Compute a schedule that drives every initial state to a target.
+
+    The schedule is proved for synchronous updates. A state is reached at one moment, and an orbit
+    lasts after the controls are released. STATE is a bit string in the model's node order, a list
+    such as a=1,b=0,*=0, or @FILE. Exits with 1 if the target cannot be reached, and with 3 if that
+    is unknown.
+
+    \b
+    Example:
+      cbnio steer models/dna_damage.bnet --orbit-where Apoptosis=1,Proliferation=0 -o inputs.csv
+      cbnio steer models/two_cycles.bnet --controls v4,v7 --state 11000101 -o controlled.sbml
+    """
+    if "-" in outputs and as_json:
+        raise CbnioError("the output and the JSON would share standard output", "Name a file")
+    files = [sys.stdout.buffer if output == "-" else output for output in outputs]
+    writers = writers_for(Plan, files, to_format)
+    if embed and not any(w == "omex" or getattr(w, "holds", "") == "model" for w in writers):
+        raise CbnioError("--embed needs a model to write", "Add an output such as -o run.sbml")
+    given = [*controls, *require, *forbid, *candidates, state, orbit_of, orbit_where]
+    inputs = [value[1:] for value in given if value and value.startswith("@")]
+    arguments.refuse_to_overwrite([model_file, *inputs], outputs)
+    model = arguments.read_model(model_file, from_format)
+    with status_line("Searching for a schedule"):
+        plan = steer(
+            model,
+            arguments.optional_names_from(model, controls),
+            state=arguments.state_from(model, state),
+            orbit=orbit,
+            orbit_of=arguments.state_from(model, orbit_of),
+            orbit_where=arguments.state_from(model, orbit_where),
+            law=law,
+            horizon=horizon,
+            shortest=shortest,
+            require=arguments.names_from(model, require),
+            forbid=arguments.names_from(model, forbid),
+            candidates=arguments.optional_names_from(model, candidates),
+            time_limit=time_limit,
+        )
+    if files and plan.verdict == "yes":
+        write(plan, *files, format=to_format, transpose=transpose, embed=embed)
+    if as_json:
+        print_json(plan)
+    elif "-" not in outputs:
+        with Page(full) as page:
+            show_plan(page, plan)
+            if outputs:
+                done = plan.verdict == "yes"
+                page.paragraph(f"Wrote {', '.join(outputs)}." if done else "Nothing was written.")
+    elif plan.verdict != "yes":
+        click.echo(f"{plan.verdict}: {plan.reason}", err=True)
+    return STATUS[plan.verdict]
