@@ -6,7 +6,7 @@ from collections.abc import Collection, Sequence
 
 from cbnio.analysis.minimization.contraction import FORBIDDEN, ShrinkingGraph
 from cbnio.analysis.minimization.pruning import pruned
-from cbnio.core.runtime import collector_paused
+from cbnio.core.runtime import Deadline, collector_paused
 from cbnio.core.wiring import Wiring
 
 
@@ -29,40 +29,46 @@ def greedy_feedback_set(
     rest = wiring.derived(required)
     if len(choosable) < len(wiring):
         rest = _without_forbidden_cycles(rest, choosable)
-    return {*required, *cycle_breakers(rest, weights)}
+    return {*required, *cycle_breakers(rest, weights, Deadline())}
 
 
-def cycle_breakers(wiring: Wiring, weights: Sequence[float]) -> set[int]:
+def cycle_breakers(wiring: Wiring, weights: Sequence[float], deadline: Deadline) -> set[int]:
     """An inclusion-minimal feedback vertex set of low weight. No cycle may be wholly forbidden."""
     graph = ShrinkingGraph(wiring, weights)
     changed = graph.shrink()
-    if not changed:
-        return set(graph.taken)
     certain = len(graph.taken)
-    kernel, nodes = graph.remainder()
-    _take_greedily(graph, changed)
-    number = {node: index for index, node in enumerate(nodes)}
+    _take_greedily(graph, changed, deadline)
     guesses = sorted(graph.taken[certain:], key=weights.__getitem__)[::-1]
-    needed = pruned(kernel, [number[node] for node in guesses])
-    return {*graph.taken[:certain], *(nodes[index] for index in needed)}
+    return pruned(wiring, graph.taken, guesses, deadline)
 
 
-def _take_greedily(graph: ShrinkingGraph, changed: list[int]) -> None:
-    def priority(slot: int) -> float:
-        paths, weight = len(graph.sources[slot]) * len(graph.targets[slot]), graph.weights[slot]
-        return -paths / weight if weight else -math.inf
-
-    queue: list[tuple[float, int]] = []
-    while changed or queue:
+def _take_greedily(graph: ShrinkingGraph, changed: list[int], deadline: Deadline) -> None:
+    """Keep taking the node that joins the most pairs of edges for its weight."""
+    sources, targets, weights = graph.sources, graph.targets, graph.weights
+    priority = [0.0] * len(weights)
+    # Few priorities are distinct, so a heap of buckets is much shorter than a heap of nodes.
+    buckets: dict[float, list[int]] = {}
+    heap: list[float] = []
+    while True:
         for slot in changed:
-            if graph.weights[slot] != FORBIDDEN:
-                heapq.heappush(queue, (priority(slot), slot))
+            if (weight := weights[slot]) == FORBIDDEN:
+                continue
+            pairs = len(sources[slot]) * len(targets[slot])
+            priority[slot] = key = -pairs / weight if weight else -math.inf
+            if key not in buckets:
+                buckets[key] = []
+                heapq.heappush(heap, key)
+            buckets[key].append(slot)
         changed = []
-        if queue:
-            recorded, slot = heapq.heappop(queue)
-            if graph.targets[slot] and recorded == priority(slot):
-                graph.take(slot)
-                changed = graph.shrink()
+        while heap and not buckets[heap[0]]:
+            del buckets[heapq.heappop(heap)]
+        if not heap:
+            return
+        slot = buckets[heap[0]].pop()
+        if priority[slot] == heap[0] and targets[slot]:
+            deadline.check()
+            graph.take(slot)
+            changed = graph.shrink()
 
 
 def _without_forbidden_cycles(wiring: Wiring, allowed: Collection[int]) -> Wiring:

@@ -1,7 +1,8 @@
 """Release the controls that a valid set does not need."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
+from cbnio.core.runtime import Deadline
 from cbnio.core.wiring import Wiring
 
 # One pass over the graph tests this many controls at once, each as a bit of an integer.
@@ -9,15 +10,20 @@ _BATCH = 4096
 
 
 def pruned(
-    wiring: Wiring, controls: Sequence[int], release: Callable[[int], bool] = lambda _: True
+    wiring: Wiring,
+    controls: Iterable[int],
+    spare: Sequence[int],
+    deadline: Deadline,
+    release: Callable[[int], bool] = lambda _: True,
 ) -> set[int]:
-    """Drop, in the order given, each control that closes no cycle and that ``release`` lets go."""
+    """Drop, in turn, each ``spare`` control that closes no cycle and that ``release`` lets go."""
     kept = set(controls)
     order: list[int] | None = None
-    for start in range(0, len(controls), _BATCH):
-        batch = controls[start : start + _BATCH]
+    for start in range(0, len(spare), _BATCH):
+        deadline.check()
+        batch = spare[start : start + _BATCH]
         if order is None:
-            order = _free_order(wiring, kept)
+            order = free_order(wiring, kept)
         upstream = _upstream_bits(wiring, order, batch)
         released = 0
         for index, node in enumerate(batch):
@@ -29,15 +35,14 @@ def pruned(
     return kept
 
 
-def _free_order(wiring: Wiring, controls: set[int]) -> list[int]:
-    """As `Wiring.order` of the derived graph, without building that graph."""
+def free_order(wiring: Wiring, controls: Collection[int]) -> list[int]:
+    """The uncontrolled nodes of the derived graph's `Wiring.order`, without building that graph."""
     waiting = list(map(len, wiring.predecessors))
     for control in controls:
         waiting[control] = 0
     order = [node for node, count in enumerate(waiting) if not count]
-    successors = wiring.successors
     for node in order:
-        for successor in successors[node]:
+        for successor in wiring.successors[node]:
             waiting[successor] -= 1
             if not waiting[successor]:
                 order.append(successor)

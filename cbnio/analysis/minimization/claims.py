@@ -1,0 +1,112 @@
+"""What may be said of a request: that a set meets it, that none can, and that this is exact."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from cbnio.analysis.controllable import controllability, inseparable_node
+from cbnio.analysis.minimization.request import Request
+from cbnio.analysis.minimization.results import Minimum, Stop
+from cbnio.core.errors import counted, listing
+from cbnio.core.wiring import Wiring
+
+
+def verified_time(request: Request, controls: Collection[int]) -> int:
+    """The time L of a set, from the test behind `controllability`, which must accept it."""
+    verdicts = controllability(request.model, request.model.names(controls))
+    answer = verdicts.orbit if request.goal == "orbit" else verdicts.state
+    if (
+        answer.time is None
+        or (request.max_time is not None and answer.time > request.max_time)
+        or not request.required <= set(controls) <= request.allowed
+    ):
+        raise RuntimeError(f"the search gave a set that fails its check ({answer.reason})")
+    return answer.time
+
+
+def found(
+    request: Request, controls: Collection[int], time: int, bound: int, stopped_by: Stop | None
+) -> Minimum:
+    weight = request.weight(controls)
+    return Minimum(
+        goal=request.goal,
+        controls=request.model.names(sorted(controls)),
+        cost=request.cost(weight),
+        lower_bound=request.cost(min(bound, weight)),
+        optimal=bound >= weight,
+        exact=is_exact(request),
+        time=time,
+        stopped_by=stopped_by,
+    )
+
+
+def is_exact(request: Request) -> bool:
+    """Is it proved that every allowed set that controls the model meets the graph condition?
+
+    Where the theorems apply, L is necessary too: from all zeros, the last node of an uncontrolled
+    path of L conjunctions stays off until step L, and all ones is a state and a fixed point.
+    """
+    model = request.model
+    if not model.violating:
+        return True
+    if request.goal == "state" and request.required.issuperset(model.violating):
+        return True
+    # No model is controlled without its inputs, which may leave nothing to decide.
+    needed = request.required.union(model.index[name] for name in model.inputs)
+    return not needed <= request.allowed or _refusal(request, needed) is None
+
+
+def impossibility(request: Request) -> Minimum | None:
+    """Why no set meets the request. Any set would, if it did, stay valid with all allowed nodes."""
+    refusal = _refusal(request, request.allowed)
+    return refusal and replace(refusal, exact=is_exact(request))
+
+
+def _refusal(request: Request, controls: frozenset[int]) -> Minimum | None:
+    model, max_time = request.model, request.max_time
+    none = Minimum(request.goal, None, None, None, optimal=False, exact=False)
+    if inputs := [name for name in model.inputs if model.index[name] not in controls]:
+        reason = f"every input must be a control, and these may not be chosen: {listing(inputs)}"
+        return replace(none, reason=reason, cycle=(inputs[0],))
+    derived = model.wiring.derived(controls)
+    if cycle := model.names(derived.find_cycle()):
+        reason = f"no node of the cycle {_arrows((*cycle, cycle[0]))} may be chosen"
+        return replace(none, reason=reason, cycle=cycle)
+    if request.goal == "state":
+        if loose := model.names(node for node in model.violating if node not in controls):
+            reason = (
+                "every non-conjunctive node must be a control, "
+                f"and these may not be chosen: {listing(loose)}"
+            )
+            return replace(none, reason=reason, node=loose[0])
+        if (number := inseparable_node(derived, controls)) is not None:
+            why = "each of its regulators also drives another node that may not be chosen"
+            reason = (
+                f"{model.nodes[number]} may not be chosen, and cannot be switched off alone: "
+                f"{why if derived.predecessors[number] else 'its rule is always on'}"
+            )
+            return replace(none, reason=reason, node=model.nodes[number])
+    if (
+        max_time is not None
+        and len(path := model.names(_longest_path(derived, controls))) > max_time
+    ):
+        reason = (
+            f"no node of the path {_arrows(path)} may be chosen, "
+            f"and it takes {counted(len(path), 'step')}"
+        )
+        return replace(none, reason=reason, path=path)
+    return None
+
+
+def _longest_path(derived: Wiring, controls: Collection[int]) -> list[int]:
+    depth = derived.depths(controls).__getitem__
+    node, path = max(range(len(derived)), key=depth), []
+    for _ in range(depth(node)):
+        path.append(node)
+        node = max(derived.predecessors[node], key=depth, default=node)
+    return path[::-1]
+
+
+def _arrows(names: tuple[str, ...]) -> str:
+    if len(names) > 11:
+        names = (*names[:8], f"({len(names) - 9:,} more)", names[-1])
+    return " -> ".join(names)

@@ -1,0 +1,134 @@
+"""Settle the nodes that leave no choice, and split the rest into independent problems."""
+
+import math
+from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
+
+from cbnio.analysis.minimization.contraction import FORBIDDEN, ShrinkingGraph
+from cbnio.analysis.minimization.problem import Problem
+from cbnio.analysis.minimization.request import Request
+from cbnio.core.wiring import Wiring
+
+
+class Decomposition(NamedTuple):
+    forced: frozenset[int]
+    parts: list[Problem]
+    """Smallest first, so that a hard part cannot keep the easy ones from being solved."""
+
+
+def decompose(request: Request, keep_every_set: bool) -> Decomposition:
+    """Unless ``keep_every_set``, this may lose valid sets, but never all of the cheapest."""
+    wiring, weights, max_time = request.model.wiring, request.weights, request.max_time
+    forced = _forced(request)
+    free = Wiring(
+        [
+            () if node in forced else [source for source in sources if source not in forced]
+            for node, sources in enumerate(wiring.predecessors)
+        ]
+    )
+    nodes: Sequence[int] = range(len(wiring))
+    if request.goal == "orbit" and max_time is None and not keep_every_set:
+        graph = ShrinkingGraph(free, weights)
+        graph.shrink()
+        forced.update(graph.taken)
+        free, nodes = graph.remainder()
+        weights = [weights[node] for node in nodes]
+    groups, needy = _groups(wiring, forced) if request.goal == "state" else ([], frozenset())
+    free = _edges_on_cycles(free) if max_time is None else _edges_on_long_walks(free, max_time)
+    parts = _split(Problem(free, weights, nodes, max_time, groups, needy))
+    return Decomposition(frozenset(forced), sorted(parts, key=len))
+
+
+def _forced(request: Request) -> set[int]:
+    wiring = request.model.wiring
+    if request.max_time == 0:
+        return set(range(len(wiring)))
+    forced = {node for node, sources in enumerate(wiring.predecessors) if node in sources}
+    forced |= request.required
+    if request.goal == "state":
+        forced.update(request.model.violating)
+        separable: set[int] = set()
+        for targets in wiring.successors:
+            fixed = [target for target in targets if request.weights[target] == FORBIDDEN]
+            if len(fixed) <= 1:
+                separable.update(fixed or targets)
+        forced.update(node for node in range(len(wiring)) if node not in separable)
+    return forced
+
+
+def _groups(wiring: Wiring, forced: Collection[int]) -> tuple[list[Sequence[int]], frozenset[int]]:
+    """A node that has a regulator to itself already asks nothing of the others."""
+    groups = dict.fromkeys(
+        tuple(target for target in targets if target not in forced) for targets in wiring.successors
+    )
+    content = {group[0] for group in groups if len(group) == 1}
+    needy = frozenset(node for group in groups for node in group if node not in content)
+    return [group for group in groups if not needy.isdisjoint(group)], needy
+
+
+def _edges_on_cycles(wiring: Wiring) -> Wiring:
+    if len(wiring.components) == 1:
+        return wiring
+    label = [0] * len(wiring)
+    for index, component in enumerate(wiring.components):
+        for node in component:
+            label[node] = index
+    return Wiring(
+        [
+            [source for source in sources if label[source] == label[node]]
+            for node, sources in enumerate(wiring.predecessors)
+        ]
+    )
+
+
+def _edges_on_long_walks(wiring: Wiring, max_time: int) -> Wiring:
+    before, after = _longest_walks(wiring), _longest_walks(Wiring(wiring.successors))
+    return Wiring(
+        [
+            [source for source in sources if before[source] + after[node] > max_time]
+            for node, sources in enumerate(wiring.predecessors)
+        ]
+    )
+
+
+def _longest_walks(wiring: Wiring) -> list[float]:
+    """The most nodes on a walk that ends at each node."""
+    return [depth or math.inf for depth in wiring.depths(())]
+
+
+def _split(whole: Problem) -> Iterable[Problem]:
+    wiring = whole.wiring
+    placed = [False] * len(whole)
+    grouped = [False] * len(whole.groups)
+    for root in range(len(whole)):
+        if placed[root]:
+            continue
+        placed[root] = True
+        members, groups = [root], []
+        for node in members:
+            linked = [*wiring.predecessors[node], *wiring.successors[node]]
+            for index in whole.memberships[node]:
+                if not grouped[index]:
+                    grouped[index] = True
+                    groups.append(whole.groups[index])
+                    linked += groups[-1]
+            for other in linked:
+                if not placed[other]:
+                    placed[other] = True
+                    members.append(other)
+        if len(members) == len(whole) > 1:
+            yield whole
+        elif len(members) > 1:
+            yield _restricted(whole, sorted(members), groups)
+
+
+def _restricted(whole: Problem, members: list[int], groups: list[Sequence[int]]) -> Problem:
+    number = {node: index for index, node in enumerate(members)}.__getitem__
+    return Problem(
+        Wiring([tuple(map(number, whole.wiring.predecessors[node])) for node in members]),
+        [whole.weights[node] for node in members],
+        [whole.nodes[node] for node in members],
+        whole.max_time,
+        [tuple(map(number, group)) for group in groups],
+        frozenset(number(node) for node in members if node in whole.needy),
+    )

@@ -1,0 +1,113 @@
+"""All smallest control sets, or all inclusion-minimal ones."""
+
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
+
+from cbnio.analysis.minimization.alternatives import Alternatives
+from cbnio.analysis.minimization.claims import found, impossibility, verified_time
+from cbnio.analysis.minimization.request import Goal, make_request, whole_number
+from cbnio.analysis.minimization.results import MinimumSets
+from cbnio.analysis.minimization.search import Progress, Run, Search
+from cbnio.analysis.restrictions import restrictions
+from cbnio.core.model import Model
+from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline
+
+DEFAULT_LIMIT = 1000
+
+
+def minimum_sets(
+    model: Model,
+    goal: Goal = "orbit",
+    *,
+    minimal: bool = False,
+    limit: int | None = DEFAULT_LIMIT,
+    require: Iterable[str] = (),
+    forbid: Iterable[str] = (),
+    candidates: Iterable[str] | None = None,
+    costs: Mapping[str, float] | None = None,
+    max_time: int | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: Progress | None = None,
+) -> MinimumSets:
+    """List the cheapest sets that meet the graph condition of a goal, at most ``limit`` of them.
+
+    A set is *inclusion-minimal* if it fails the condition (Gao, Chen and Başar, Theorems 1 and 2)
+    without any one of its nodes, required ones aside. Only such sets are listed, which matters
+    when a node costs nothing. With ``minimal``, they are listed whatever they cost. The other
+    arguments are those of `minimize`.
+
+    >>> model = Model.from_rules({"a": "b & c", "b": "a", "c": "a"})
+    >>> minimum_sets(model, minimal=True).sets
+    (('a',), ('b', 'c'))
+    >>> result = minimum_sets(model, "state")
+    >>> result.sets, result.complete
+    ((('a', 'b'), ('a', 'c'), ('b', 'c')), True)
+    """
+    deadline = Deadline(time_limit)
+    most = None if limit is None else whole_number("the limit", limit, least=1)
+    limits = restrictions(model, require, forbid, candidates)
+    request = make_request(model, goal, limits, costs, max_time)
+    if refusal := impossibility(request):
+        return MinimumSets(goal, refusal, minimal, (), True, (), (), model.nodes, True)
+
+    run = Run(progress)
+    search = Search(request, run)
+    with run.step():
+        search.complete(deadline.share(0.5) if minimal else deadline, keep_every_set=True)
+    times = {search.controls: verified_time(request, search.controls)}
+    parts = [Alternatives(part.problem, part.best, minimal) for part in search.parts]
+    can_list = not run.is_interrupted and (minimal or search.is_solved)
+    if can_list:
+        with run.step():
+            # The rest of the time is for checking the sets.
+            _extend(parts, most, run, deadline.share(0.8))
+    with run.step():
+        # What was found before Ctrl-C is still worth a moment.
+        checking = Deadline(0.5) if run.is_interrupted else deadline
+        for controls in itertools.islice(_combinations(search.forced, parts), 1, most):
+            checking.check()
+            times[controls] = verified_time(request, controls)
+    if can_list and not run.is_interrupted:
+        with run.step():
+            run.report(lambda: "finding the nodes that are in all, some or none of the sets")
+            for part in parts:
+                part.classify(deadline)
+
+    sets = sorted(times, key=lambda controls: (request.weight(controls), sorted(controls)))
+    always = sets[0].difference(node for part in parts for node in part.optional_nodes())
+    sometimes = {node for part in parts for node in part.optional_nodes()}
+    never = set(range(len(model.nodes))) - always - sometimes
+    return MinimumSets(
+        goal=goal,
+        best=found(request, sets[0], times[sets[0]], search.bound, run.stopped_by),
+        minimal=minimal,
+        sets=tuple(model.names(sorted(controls)) for controls in sets),
+        complete=can_list
+        and all(part.is_complete for part in parts)
+        and len(sets) == math.prod(len(part.sets) for part in parts),
+        in_all=model.names(sorted(always)),
+        in_some=model.names(sorted(sometimes)),
+        in_none=model.names(sorted(never)),
+        classified=can_list and all(part.is_classified for part in parts),
+    )
+
+
+def _extend(parts: Sequence[Alternatives], most: int | None, run: Run, deadline: Deadline) -> None:
+    """Find sets for each part, until their combinations are known to pass the limit."""
+    combinations = 1
+    for part in parts:
+        for _ in part.extend(deadline):
+            count = combinations * len(part.sets)
+            run.report(partial("{:,} sets so far".format, count))
+            if most is not None and count > most:
+                return
+        combinations *= len(part.sets)
+
+
+def _combinations(
+    forced: frozenset[int], parts: Sequence[Alternatives]
+) -> Iterator[frozenset[int]]:
+    choices = [[[part.problem.nodes[n] for n in option] for option in part.sets] for part in parts]
+    return (forced.union(*choice) for choice in itertools.product(*choices))

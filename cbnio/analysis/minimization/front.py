@@ -1,0 +1,165 @@
+"""The trade between the size of a control set and the time that it needs."""
+
+import itertools
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import NamedTuple
+
+from cbnio.analysis.minimization.claims import found, impossibility, is_exact, verified_time
+from cbnio.analysis.minimization.program import TooLarge
+from cbnio.analysis.minimization.request import Goal, Request, make_request
+from cbnio.analysis.minimization.results import Point, Tradeoff
+from cbnio.analysis.minimization.search import Progress, Run, Search
+from cbnio.analysis.restrictions import restrictions
+from cbnio.core.model import Model
+from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, OutOfTime
+
+
+def tradeoff(
+    model: Model,
+    goal: Goal = "orbit",
+    *,
+    require: Iterable[str] = (),
+    forbid: Iterable[str] = (),
+    candidates: Iterable[str] | None = None,
+    costs: Mapping[str, float] | None = None,
+    max_time: int | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: Progress | None = None,
+) -> Tradeoff:
+    """Find the cheapest set for each time L at which waiting longer makes control cheaper.
+
+    These sets form the *front*: no set that meets the graph condition (Gao, Chen and Başar,
+    Theorems 1 and 2) is better than one of them in cost or time and as good in the other. The
+    arguments are those of `minimize`, and ``max_time`` cuts off the slow end.
+
+    >>> ring = Model.from_rules({"a": "d", "b": "a", "c": "b", "d": "c"})
+    >>> [(point.time, point.cost) for point in tradeoff(ring).points]
+    [(0, 4), (1, 2), (3, 1)]
+    """
+    deadline = Deadline(time_limit)
+    limits = restrictions(model, require, forbid, candidates)
+    request = make_request(model, goal, limits, costs, max_time)
+    if refusal := impossibility(request):
+        return Tradeoff(goal, refusal, (), True)
+    run = Run(progress)
+    cheapest = Search(request, run)
+    with run.step():
+        cheapest.complete(deadline.share(0.5))
+    front = _Front(cheapest, run)
+    if not run.is_interrupted:
+        with run.step():
+            front.explore(deadline)
+    corners = front.corners()
+    last = corners[-1]
+    best = found(request, last.controls, last.time, cheapest.bound, run.stopped_by)
+    return Tradeoff(
+        goal,
+        replace(best, exact=is_exact(replace(request, max_time=front.fastest))),
+        tuple(map(front.point, corners)),
+        front.is_complete(),
+    )
+
+
+class _Found(NamedTuple):
+    time: int
+    weight: int
+    controls: frozenset[int]
+
+
+class _Front:
+    """One search for each of some maximum times. Bisection finds those where the cost drops."""
+
+    def __init__(self, cheapest: Search, run: Run) -> None:
+        self._request, self._run, self._cheapest = cheapest.request, run, cheapest
+        self.fastest = verified_time(self._request, self._request.allowed)
+        slowest = _checked(cheapest.request, cheapest.controls)
+        self._searches = {slowest.time: cheapest}
+        self._found = {slowest.time: slowest}
+
+    def explore(self, deadline: Deadline) -> None:
+        """Sketch the front by heuristics first, so that a hard point cannot hide the others."""
+        too_large: set[int] = set()
+        while True:
+            while gaps := self._gaps():
+                for time in gaps:
+                    self._sketch(time, deadline)
+            open_times = [time for time in self._open_times() if time not in too_large]
+            if not open_times:
+                break
+            for index, time in enumerate(open_times):
+                deadline.check()
+                if time not in self._open_times():
+                    continue
+                try:
+                    self._searches[time].solve(deadline.share(1 / (len(open_times) - index)))
+                except TooLarge:
+                    too_large.add(time)
+                except OutOfTime:
+                    pass
+                finally:
+                    self._record(time)
+        if too_large:
+            raise TooLarge
+
+    def corners(self) -> list[_Found]:
+        corners: list[_Found] = []
+        in_order = [self._found[time] for time in sorted(self._found)]
+        for entry in sorted(in_order, key=lambda entry: (entry.time, entry.weight)):
+            if not corners or entry.weight < corners[-1].weight:
+                corners.append(entry)
+        return corners
+
+    def point(self, corner: _Found) -> Point:
+        request, bound = self._request, min(self._bound(corner.time), corner.weight)
+        names = request.model.names(sorted(corner.controls))
+        cost, lower_bound = request.cost(corner.weight), request.cost(bound)
+        return Point(corner.time, names, cost, lower_bound, optimal=bound == corner.weight)
+
+    def is_complete(self) -> bool:
+        return self._cheapest.is_solved and not self._gaps() and not self._open_times()
+
+    def _sketch(self, time: int, deadline: Deadline) -> None:
+        search = Search(replace(self._request, max_time=time), self._run, f"within {time} steps: ")
+        search.guess(deadline)
+        self._searches[time] = search
+        self._record(time)
+        search.pack(deadline)
+
+    def _record(self, time: int) -> None:
+        search = self._searches[time]
+        if time not in self._found or self._found[time].controls != search.controls:
+            self._found[time] = _checked(search.request, search.controls)
+
+    def _bound(self, time: int) -> int:
+        slower = [search.bound for other, search in self._searches.items() if other >= time]
+        return max([self._cheapest.bound, *slower])
+
+    def _gaps(self) -> list[int]:
+        """Times to try next: the middle of each stretch over which the cost drops."""
+        if self.fastest not in self._found:
+            return [self.fastest]
+        times = sorted(self._found)
+        weights = itertools.accumulate((self._found[time].weight for time in times), min)
+        return [
+            (early + late) // 2
+            for (early, dear), (late, cheap) in itertools.pairwise(zip(times, weights, strict=True))
+            if late - early > 1 and cheap < dear
+        ]
+
+    def _open_times(self) -> list[int]:
+        """Those not solved, unless a faster set that is solved already meets their bound."""
+        times = sorted(self._found)
+        bounds = itertools.accumulate((self._searches[time].bound for time in times[::-1]), max)
+        open_times, solved_weight = [], None
+        for time, bound in zip(times, list(bounds)[::-1], strict=True):
+            search = self._searches[time]
+            if search.is_solved:
+                solved_weight = self._found[time].weight
+            elif search is not self._cheapest and (solved_weight is None or solved_weight > bound):
+                open_times.append(time)
+        return open_times
+
+
+def _checked(request: Request, controls: frozenset[int]) -> _Found:
+    return _Found(verified_time(request, controls), request.weight(controls), controls)

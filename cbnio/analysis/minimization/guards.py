@@ -1,0 +1,82 @@
+"""Keep track of a valid set's conditions, other than cycles, while controls are released."""
+
+import heapq
+from collections import Counter
+from collections.abc import Collection, Sequence
+
+from cbnio.analysis.minimization.problem import Problem
+from cbnio.analysis.minimization.pruning import free_order
+from cbnio.core.wiring import Wiring
+
+
+class SeparationGuard:
+    """Each uncontrolled needy node must stay alone in one of its groups."""
+
+    def __init__(self, problem: Problem, controls: Collection[int]) -> None:
+        self._problem = problem
+        self._free = [[node for node in group if node not in controls] for group in problem.groups]
+        self._own_groups = Counter(free[0] for free in self._free if len(free) == 1)
+
+    def permits(self, node: int) -> bool:
+        needy = self._problem.needy
+        groups = [self._free[index] for index in self._problem.memberships[node]]
+        if node in needy and all(groups):
+            return False
+        losers = Counter(free[0] for free in groups if len(free) == 1 and free[0] in needy)
+        return all(lost < self._own_groups[loser] for loser, lost in losers.items())
+
+    def release(self, node: int) -> None:
+        for index in self._problem.memberships[node]:
+            free = self._free[index]
+            if len(free) == 1:
+                self._own_groups[free[0]] -= 1
+            elif not free:
+                self._own_groups[node] += 1
+            free.append(node)
+
+
+class TimeGuard:
+    """No uncontrolled path may grow beyond ``max_time`` nodes. Release none that closes a cycle."""
+
+    def __init__(self, wiring: Wiring, controls: Collection[int], max_time: int) -> None:
+        order = free_order(wiring, controls)
+        self._max_time = max_time
+        self._before = _PathLengths(order, wiring.predecessors, wiring.successors)
+        self._after = _PathLengths(order[::-1], wiring.successors, wiring.predecessors)
+
+    def permits(self, node: int) -> bool:
+        return self._before.through(node) + self._after.through(node) - 1 <= self._max_time
+
+    def release(self, node: int) -> None:
+        self._before.release(node)
+        self._after.release(node)
+
+
+class _PathLengths:
+    """The most nodes on an uncontrolled path that ends at each node. 0 for a control."""
+
+    def __init__(
+        self, order: list[int], behind: Sequence[Sequence[int]], ahead: Sequence[Sequence[int]]
+    ) -> None:
+        self._behind, self._ahead = behind, ahead
+        self._lengths = [0] * len(behind)
+        for node in order:
+            self._lengths[node] = self.through(node)
+
+    def through(self, node: int) -> int:
+        return 1 + max(map(self._lengths.__getitem__, self._behind[node]), default=0)
+
+    def release(self, node: int) -> None:
+        lengths = self._lengths
+        lengths[node] = self.through(node)
+        # Going by the former lengths follows the edges, so each node is visited once.
+        queue = [(0, node)]
+        queued = {node}
+        while queue:
+            _, node = heapq.heappop(queue)
+            for later in self._ahead[node]:
+                if 0 < lengths[later] <= lengths[node]:
+                    if later not in queued:
+                        queued.add(later)
+                        heapq.heappush(queue, (lengths[later], later))
+                    lengths[later] = lengths[node] + 1

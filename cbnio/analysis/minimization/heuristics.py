@@ -1,0 +1,118 @@
+"""Good valid sets, without a solver and without a proof."""
+
+import random
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from cbnio.analysis.minimization.feedback import cycle_breakers
+from cbnio.analysis.minimization.guards import SeparationGuard, TimeGuard
+from cbnio.analysis.minimization.problem import Problem
+from cbnio.analysis.minimization.pruning import free_order, pruned
+from cbnio.core.runtime import Deadline
+
+_MOST_IDLE_ROUNDS = 200
+
+
+def first_set(problem: Problem, deadline: Deadline) -> set[int]:
+    """An inclusion-minimal valid set."""
+    if problem.needy or problem.max_time is not None:
+        return completed(problem, _separating_set(problem, deadline), deadline)
+    return cycle_breakers(problem.wiring, problem.weights, deadline)
+
+
+def completed(problem: Problem, controls: Collection[int], deadline: Deadline) -> set[int]:
+    """An inclusion-minimal valid set near this one, which may leave cycles and long paths."""
+    chosen = {
+        *controls,
+        *cycle_breakers(problem.wiring.derived(controls), problem.weights, deadline),
+    }
+    if problem.max_time is not None:
+        _cut_long_paths(problem, chosen, problem.max_time)
+    return trimmed(problem, chosen, _dearest_first(problem, chosen), deadline)
+
+
+def trimmed(
+    problem: Problem, controls: Collection[int], order: Sequence[int], deadline: Deadline
+) -> set[int]:
+    """Release from a valid set, in this order, each control that can be spared."""
+    guards: list[SeparationGuard | TimeGuard] = []
+    if problem.needy:
+        guards.append(SeparationGuard(problem, controls))
+    if problem.max_time is not None:
+        guards.append(TimeGuard(problem.wiring, controls, problem.max_time))
+
+    def release(node: int) -> bool:
+        deadline.check()
+        if not all(guard.permits(node) for guard in guards):
+            return False
+        for guard in guards:
+            guard.release(node)
+        return True
+
+    for guard in guards:
+        deadline.check()
+        order = list(filter(guard.permits, order))
+    return pruned(problem.wiring, controls, order, deadline, release)
+
+
+def improvements(problem: Problem, controls: set[int], deadline: Deadline) -> Iterator[set[int]]:
+    """Ever cheaper sets: add a few nodes at random, and release the old controls first."""
+    chance = random.Random(0)
+    weight, step, idle = problem.weight(controls), 1 + len(problem) // 50, 0
+    while idle < min(len(problem) // 4, _MOST_IDLE_ROUNDS):
+        others = sorted(problem.allowed - controls)
+        added = chance.sample(others, min(step, len(others)))
+        order = chance.sample(sorted(controls), len(controls))
+        order.sort(key=problem.weights.__getitem__, reverse=True)
+        trial = trimmed(problem, controls.union(added), order + added, deadline)
+        change = problem.weight(trial) - weight
+        idle = 0 if change < 0 else idle + 1
+        step = 1 + step // 2 if change > 0 else min(len(problem), 1 + step + step // 4)
+        if change <= 0:
+            controls, weight = trial, weight + change
+        if change < 0:
+            yield controls
+
+
+def _dearest_first(problem: Problem, nodes: Iterable[int]) -> list[int]:
+    """By weight for each node that it would get in the way of."""
+    wiring, groups = problem.wiring, problem.groups
+
+    def merit(node: int) -> float:
+        rivals = sum(len(groups[index]) for index in problem.memberships[node])
+        edges = len(wiring.predecessors[node]) + len(wiring.successors[node])
+        return -problem.weights[node] / (1 + (rivals if problem.needy else edges))
+
+    return sorted(sorted(nodes), key=merit)
+
+
+def _separating_set(problem: Problem, deadline: Deadline) -> set[int]:
+    if not problem.needy:
+        return set()
+    controls = set(problem.allowed)
+    guard = SeparationGuard(problem, controls)
+    for node in _dearest_first(problem, controls):
+        deadline.check()
+        if guard.permits(node):
+            guard.release(node)
+            controls.remove(node)
+    return controls
+
+
+def _cut_long_paths(problem: Problem, controls: set[int], max_time: int) -> None:
+    """Going downstream, add each node that is the last chance to cut a path in time."""
+    wiring = problem.wiring
+    order = free_order(wiring, controls)
+    forbidden_run = [0] * len(problem)
+    for node in reversed(order):
+        if node not in problem.allowed:
+            forbidden_run[node] = 1 + _most(forbidden_run, wiring.successors[node])
+    depth = [0] * len(problem)
+    for node in order:
+        depth[node] = 1 + _most(depth, wiring.predecessors[node])
+        if depth[node] + _most(forbidden_run, wiring.successors[node]) > max_time:
+            controls.add(node)
+            depth[node] = 0
+
+
+def _most(values: Sequence[int], nodes: Iterable[int]) -> int:
+    return max(map(values.__getitem__, nodes), default=0)

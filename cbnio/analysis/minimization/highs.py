@@ -1,0 +1,113 @@
+"""A thin door to the HiGHS solver that keeps to a deadline and answers Ctrl-C."""
+
+import math
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+from cbnio.core.runtime import Deadline, OutOfTime
+
+_OPTIONS = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    # These solve smaller programs of their own, and meanwhile do not listen for an interrupt.
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+}
+_POLL_SECONDS = 0.1
+
+
+class Highs:
+    """Minimizes a linear cost over variables from 0 to 1.
+
+    Attributes:
+        solutions: What the last call found, best last. They outlast an interruption.
+        bound: No solution of the last call costs less. It too outlasts an interruption.
+    """
+
+    def __init__(self, costs: list[float], upper: list[float], deadline: Deadline) -> None:
+        import highspy
+
+        self._solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        self._deadline = deadline
+        self._count = len(costs)
+        self._cancelled = False
+        self.solutions: list[list[float]] = []
+        self.bound = 0.0
+        for option, value in _OPTIONS.items():
+            self._solver.setOptionValue(option, value)
+        self._solver.addCols(self._count, costs, [0.0] * self._count, upper, 0, [], [], [])
+        self._solver.cbMipInterrupt.subscribe(self._on_mip_pause)
+        self._solver.cbSimplexInterrupt.subscribe(self._on_pause)
+        self._solver.cbMipImprovingSolution.subscribe(self._on_solution)
+
+    def add_row(self, terms: Mapping[int, float], lower: float, upper: float = math.inf) -> None:
+        self._solver.addRow(lower, upper, len(terms), list(terms), list(terms.values()))
+
+    def relax(self) -> list[float] | None:
+        """The best solution in fractions, if there is any."""
+        self._set_integer(False)
+        if self._run(math.inf, -math.inf) != "kOptimal":
+            return None
+        self.bound = self._solver.getObjectiveValue()
+        return list(self._solver.getSolution().col_value)
+
+    def solve(self, ceiling: float, enough: float) -> list[float] | None:
+        """The best solution in integers below ``ceiling``, or the first below ``enough``."""
+        self._set_integer(True)
+        self._solver.clearSolver()
+        status = self._run(ceiling, enough)
+        if status not in ("kOptimal", "kObjectiveTarget"):
+            return None
+        if (cost := self._solver.getObjectiveValue()) > ceiling:
+            return None
+        if status == "kOptimal":
+            self.bound = cost
+        return list(self._solver.getSolution().col_value)
+
+    def _set_integer(self, integer: bool) -> None:
+        self._solver.changeColsIntegrality(self._count, range(self._count), [integer] * self._count)
+
+    def _run(self, ceiling: float, enough: float) -> str:
+        self._deadline.check()
+        self.solutions, self.bound = [], 0.0
+        self._solver.setOptionValue("objective_bound", ceiling)
+        self._solver.setOptionValue("objective_target", enough)
+        finished = threading.Event()
+
+        def run() -> None:
+            try:
+                self._solver.run()
+            finally:
+                finished.set()
+
+        # The solver gets a thread of its own, so that this one stays free to take the signal.
+        try:
+            threading.Thread(target=run, name="cbnio-solver").start()
+            while not finished.wait(min(_POLL_SECONDS, self._deadline.remaining)):
+                self._deadline.check()
+        except (OutOfTime, KeyboardInterrupt):
+            self._cancelled = True
+            self._solver.setOptionValue("time_limit", 0.0)
+            finished.wait(_POLL_SECONDS)
+            raise
+        status = str(self._solver.getModelStatus().name)
+        if status not in ("kOptimal", "kObjectiveTarget", "kInfeasible", "kObjectiveBound"):
+            raise RuntimeError(f"HiGHS stopped with the status {status}")
+        return status
+
+    def _on_pause(self, event: Any) -> None:
+        if self._cancelled:
+            event.interrupt()
+
+    def _on_mip_pause(self, event: Any) -> None:
+        self.bound = max(self.bound, event.data_out.mip_dual_bound)
+        self._on_pause(event)
+
+    def _on_solution(self, event: Any) -> None:
+        self.solutions.append(event.data_out.mip_solution.tolist())

@@ -1,0 +1,122 @@
+"""A lower bound without a solver.
+
+An *obstacle* is a set of nodes of which every valid set holds one. Each obstacle in turn takes as
+much weight as all its nodes have left, and no valid set weighs less than the total taken.
+"""
+
+import itertools
+from collections.abc import Collection, Iterator, Sequence
+
+from cbnio.analysis.minimization.problem import Problem
+from cbnio.core.runtime import Deadline
+from cbnio.core.wiring import Wiring
+
+# Short cycles use up fewer nodes, so they go first.
+_SHORT_CYCLES = (2, 3, 5)
+
+
+def packing_bounds(problem: Problem, deadline: Deadline) -> Iterator[int]:
+    """Ever higher lower bounds."""
+    left = list(problem.weights)
+    spent = {node for node, weight in enumerate(left) if not weight}
+    total = 0
+    for obstacle in _obstacles(problem, spent, deadline):
+        payers = [node for node in obstacle if node in problem.allowed]
+        share = int(min(map(left.__getitem__, payers)))
+        for node in payers:
+            left[node] -= share
+            if not left[node]:
+                spent.add(node)
+        total += share
+        yield total
+
+
+def _obstacles(problem: Problem, spent: set[int], deadline: Deadline) -> Iterator[Collection[int]]:
+    """Obstacles that avoid ``spent``, which grows between one and the next."""
+    wiring, max_time = problem.wiring, problem.max_time
+    yield from _rivalries(problem, spent, deadline)
+    for longest in _SHORT_CYCLES:
+        if max_time is None or longest <= max_time:
+            yield from _cycles(wiring, spent, longest, deadline)
+    if max_time is not None:
+        yield from _paths(wiring, spent, max_time + 1, deadline)
+    yield from _cycles(wiring, spent, len(wiring), deadline)
+
+
+def _rivalries(problem: Problem, spent: set[int], deadline: Deadline) -> Iterator[set[int]]:
+    """A needy node, with one rival from each of its groups."""
+    for node in sorted(problem.needy, key=lambda node: (len(problem.memberships[node]), node)):
+        deadline.check()
+        if node in spent:
+            continue
+        obstacle = {node}
+        for index in problem.memberships[node]:
+            rivals = (other for other in problem.groups[index] if other != node)
+            rival = next(itertools.filterfalse(spent.__contains__, rivals), None)
+            if rival is None:
+                break
+            obstacle.add(rival)
+        else:
+            yield obstacle
+
+
+def _paths(wiring: Wiring, spent: set[int], length: int, deadline: Deadline) -> Iterator[list[int]]:
+    seen: set[int] = set()
+    roots = [node for component in wiring.components for node in component][::-1]
+    while roots:
+        path: list[int] = []
+        branches = [iter([roots.pop()])]
+        while branches and len(path) < length:
+            deadline.check()
+            node = next((n for n in branches[-1] if n not in seen and n not in spent), None)
+            if node is None:
+                branches.pop()
+                del path[-1:]
+            else:
+                seen.add(node)
+                path.append(node)
+                branches.append(iter(wiring.successors[node]))
+        if path:
+            yield path
+            roots += wiring.successors[path[-1]]
+
+
+def _cycles(
+    wiring: Wiring, spent: set[int], longest: int, deadline: Deadline
+) -> Iterator[set[int]]:
+    blocked = set(spent)
+    degree = [len(a) + len(b) for a, b in zip(wiring.predecessors, wiring.successors, strict=True)]
+    for node in sorted(range(len(wiring)), key=degree.__getitem__):
+        deadline.check()
+        while node not in blocked and (cycle := _short_cycle(wiring, node, blocked, longest)):
+            yield cycle
+            blocked |= spent & cycle
+        blocked.add(node)
+
+
+def _short_cycle(wiring: Wiring, start: int, blocked: set[int], longest: int) -> set[int]:
+    """Search forwards and backwards at once, always on the side with the smaller frontier."""
+    edges: tuple[Sequence[Sequence[int]], ...] = (wiring.successors, wiring.predecessors)
+    parents = ({start: start}, {start: start})
+    frontiers = [[start], [start]]
+    for _ in range(longest):
+        side = len(frontiers[1]) < len(frontiers[0])
+        mine, theirs, reached = parents[side], parents[not side], []
+        for node in frontiers[side]:
+            for other in edges[side][node]:
+                if other in theirs:
+                    return {*_way_back(mine, node), *_way_back(theirs, other)}
+                if other not in mine and other not in blocked:
+                    mine[other] = node
+                    reached.append(other)
+        if not reached:
+            break
+        frontiers[side] = reached
+    return set()
+
+
+def _way_back(parents: dict[int, int], node: int) -> Iterator[int]:
+    yield node
+    while parents[node] != node:
+        node = parents[node]
+        yield node

@@ -1,0 +1,48 @@
+"""One independent part of the search for controls, as a question about a numbered graph."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from cbnio.analysis.minimization.contraction import FORBIDDEN
+from cbnio.core.wiring import Wiring
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Choose controls of least weight such that, among the other nodes,
+
+    - there is no cycle,
+    - no path has more than ``max_time`` nodes, and
+    - each ``needy`` node is the only one left in some group. A group is the targets of one
+      regulator, so this is the second condition of Theorem 2.
+
+    A superset of a valid set is valid, and the set of all allowed nodes is valid.
+    """
+
+    wiring: Wiring
+    weights: Sequence[float]
+    nodes: Sequence[int]
+    """The model's number for each node."""
+    max_time: int | None = None
+    groups: Sequence[Sequence[int]] = ()
+    needy: frozenset[int] = frozenset()
+
+    def __len__(self) -> int:
+        return len(self.nodes)
+
+    @cached_property
+    def allowed(self) -> frozenset[int]:
+        return frozenset(node for node, weight in enumerate(self.weights) if weight != FORBIDDEN)
+
+    @cached_property
+    def memberships(self) -> list[list[int]]:
+        """The groups that each node is in."""
+        memberships: list[list[int]] = [[] for _ in self.nodes]
+        for index, group in enumerate(self.groups):
+            for node in group:
+                memberships[node].append(index)
+        return memberships
+
+    def weight(self, controls: Iterable[int]) -> int:
+        return int(sum(map(self.weights.__getitem__, controls)))

@@ -1,0 +1,78 @@
+"""The arguments of a search, checked and put into numbers."""
+
+import math
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Literal
+
+from cbnio.analysis.minimization.contraction import FORBIDDEN
+from cbnio.analysis.restrictions import Restrictions
+from cbnio.core.errors import CbnioError
+from cbnio.core.model import Model
+
+Goal = Literal["orbit", "state"]
+
+
+@dataclass(frozen=True)
+class Request:
+    """A weight is a cost counted in ``unit``. It is a whole number, so that ties are exact."""
+
+    model: Model
+    goal: Goal
+    required: frozenset[int]
+    allowed: frozenset[int]
+    weights: Sequence[float]
+    unit: Fraction
+    max_time: int | None
+
+    def weight(self, controls: Iterable[int]) -> int:
+        return int(sum(map(self.weights.__getitem__, controls)))
+
+    def cost(self, weight: int) -> float:
+        cost = weight * self.unit
+        return round(cost) if cost.denominator == 1 or cost > 2**53 else float(cost)
+
+
+def make_request(
+    model: Model,
+    goal: Goal,
+    limits: Restrictions,
+    costs: Mapping[str, float] | None,
+    max_time: int | None,
+) -> Request:
+    if goal not in ("orbit", "state"):
+        raise CbnioError(f"the goal is {goal!r}", "Use 'orbit' or 'state'")
+    if max_time is not None:
+        max_time = whole_number("the maximum time", max_time, least=0)
+    listed = _listed_costs(model, {} if costs is None else costs)
+    scale = math.lcm(*{cost.denominator for cost in listed.values()})
+    weights = [
+        int(listed.get(node, 1) * scale) if node in limits.allowed else FORBIDDEN
+        for node in range(len(model.nodes))
+    ]
+    return Request(model, goal, *limits, weights, Fraction(1, scale), max_time)
+
+
+def whole_number(what: str, value: object, least: int) -> int:
+    if not isinstance(value, numbers.Integral) or int(value) < least:
+        raise CbnioError(f"{what} is {value!r}", f"Give a whole number, {least} or more")
+    return int(value)
+
+
+def _listed_costs(model: Model, costs: Mapping[str, float]) -> dict[int, Fraction]:
+    if not hasattr(costs, "items"):
+        raise CbnioError("the costs do not map names to numbers", "Give {'a': 2, 'b': 0.5}")
+    return {model.index[model.resolve(name)]: _exact(name, cost) for name, cost in costs.items()}
+
+
+def _exact(name: str, cost: object) -> Fraction:
+    """The number that was meant: 0.1 is a tenth, and 1 / 3 is a third."""
+    if not isinstance(cost, numbers.Real | Decimal) or not 0 <= (value := float(cost)) < 1e100:
+        raise CbnioError(f"the cost of {name!r} is {cost!r}", "Use a number from 0 to below 1e100")
+    for denominator in (1, 5040):
+        if round(value * denominator) / denominator == value:
+            return Fraction(round(value * denominator), denominator)
+    return Fraction(f"{value:.15g}")

@@ -1,0 +1,177 @@
+"""The search for one cheapest set. It can be stopped at any moment, and holds a valid set."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+
+from cbnio.analysis.minimization.decomposition import decompose
+from cbnio.analysis.minimization.heuristics import completed, first_set, improvements
+from cbnio.analysis.minimization.packing import packing_bounds
+from cbnio.analysis.minimization.problem import Problem
+from cbnio.analysis.minimization.program import Program, TooLarge
+from cbnio.analysis.minimization.request import Request
+from cbnio.analysis.minimization.results import Stop
+from cbnio.core.runtime import Deadline, OutOfTime, collector_paused
+
+Progress = Callable[[str], None]
+
+_SECONDS_BETWEEN_REPORTS = 0.1
+_GRACE_SECONDS = 0.2
+
+
+class Run:
+    """What the steps of one call share: where progress goes, and why a step was cut short."""
+
+    def __init__(self, progress: Progress | None) -> None:
+        self._progress = progress
+        self._next_report = 0.0
+        self.stopped_by: Stop | None = None
+
+    def report(self, message: Callable[[], str]) -> None:
+        if self._progress and time.monotonic() >= self._next_report:
+            self._progress(message())
+            self._next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS
+
+    @property
+    def is_interrupted(self) -> bool:
+        return self.stopped_by == "interrupt"
+
+    @contextmanager
+    def step(self) -> Iterator[None]:
+        try:
+            yield
+        except KeyboardInterrupt:
+            self.stopped_by = "interrupt"
+        except OutOfTime:
+            self.stopped_by = self.stopped_by or "time limit"
+        except TooLarge:
+            self.stopped_by = self.stopped_by or "size"
+
+
+class PartSearch:
+    """The best set and bound so far for one problem."""
+
+    def __init__(self, problem: Problem, on_change: Callable[[], None]) -> None:
+        self.problem = problem
+        self.best = self._first = set(problem.allowed)
+        self.weight = problem.weight(self.best)
+        self.bound = 0
+        self.is_solved = False
+        self._packed = 0
+        self._on_change = on_change
+
+    def guess(self, deadline: Deadline) -> None:
+        self._first = first_set(self.problem, deadline)
+        self._offer(self._first)
+
+    def pack(self, deadline: Deadline) -> None:
+        for bound in packing_bounds(self.problem, deadline):
+            self._packed = self.bound = bound
+            self._on_change()
+            if bound >= self.weight:
+                break
+        self.is_solved = self.bound >= self.weight
+
+    def solve(self, deadline: Deadline) -> None:
+        """Starts afresh each time, so the set does not depend on where an earlier try stopped."""
+        problem, best = self.problem, self._first
+        for best in improvements(problem, self._first, deadline):
+            self._offer(best)
+            if problem.weight(best) <= self._packed:
+                break
+        else:
+            best = self._prove(best, deadline)
+        self._offer(best)
+        self.bound, self.is_solved = self.weight, True
+
+    def _prove(self, best: set[int], deadline: Deadline) -> set[int]:
+        problem = self.problem
+        program = Program(problem, deadline)
+        try:
+            program.tighten(problem.weight(best))
+            while program.bound < problem.weight(best) and not program.is_solved:
+                self.bound = max(self.bound, program.bound)
+                self._on_change()
+                found = program.cheapest_below(problem.weight(best))
+                if found is None:
+                    break
+                best = min(best, completed(problem, found, deadline), key=problem.weight)
+                self._offer(best)
+        except (OutOfTime, KeyboardInterrupt):
+            self.bound = max(self.bound, program.bound)
+            if (latest := program.latest()) is not None:
+                with suppress(OutOfTime):
+                    self._offer(completed(problem, latest, Deadline(_GRACE_SECONDS)))
+            raise
+        return best
+
+    def _offer(self, controls: set[int]) -> None:
+        if (weight := self.problem.weight(controls)) <= self.weight:
+            self.best, self.weight = controls, weight
+            self._on_change()
+
+
+class Search:
+    """The best set and bound so far for a request that some set meets."""
+
+    def __init__(self, request: Request, run: Run, label: str = "") -> None:
+        self.request = request
+        self.forced = request.required
+        self.parts: list[PartSearch] = []
+        self._is_split = False
+        self._run, self._label = run, label
+
+    @property
+    def controls(self) -> frozenset[int]:
+        if not self._is_split:
+            return self.request.allowed
+        return self.forced.union(p.problem.nodes[node] for p in self.parts for node in p.best)
+
+    @property
+    def bound(self) -> int:
+        return self.request.weight(self.forced) + sum(part.bound for part in self.parts)
+
+    @property
+    def is_solved(self) -> bool:
+        return self._is_split and all(part.is_solved for part in self.parts)
+
+    def guess(self, deadline: Deadline, keep_every_set: bool = False) -> None:
+        """Find a first set, in about linear time."""
+        deadline.check()
+        with collector_paused():
+            self.forced, problems = decompose(self.request, keep_every_set)
+            self.parts = [PartSearch(problem, self._report) for problem in problems]
+            self._is_split = True
+            for part in self.parts:
+                part.guess(deadline)
+
+    def pack(self, deadline: Deadline) -> None:
+        """Find a first bound."""
+        with collector_paused():
+            for part in self.parts:
+                part.pack(deadline)
+
+    def solve(self, deadline: Deadline) -> None:
+        too_large = False
+        for part in self.parts:
+            try:
+                if not part.is_solved:
+                    part.solve(deadline)
+            except TooLarge:
+                too_large = True
+        if too_large:
+            raise TooLarge
+
+    def complete(self, deadline: Deadline, keep_every_set: bool = False) -> None:
+        """All three steps. Even without time left, there is a first set and a try at a bound."""
+        self.guess(Deadline(), keep_every_set)
+        self.pack(Deadline(max(deadline.remaining, _GRACE_SECONDS)))
+        self.solve(deadline)
+
+    def _report(self) -> None:
+        def message() -> str:
+            cost = self.request.cost
+            weight = self.request.weight(self.forced) + sum(part.weight for part in self.parts)
+            return f"{self._label}best so far {cost(weight):,}, lower bound {cost(self.bound):,}"
+
+        self._run.report(message)

@@ -1,0 +1,63 @@
+"""One smallest control set, with a proof or a bound."""
+
+from collections.abc import Iterable, Mapping
+
+from cbnio.analysis.minimization.claims import found, impossibility, verified_time
+from cbnio.analysis.minimization.request import Goal, make_request
+from cbnio.analysis.minimization.results import Minimum
+from cbnio.analysis.minimization.search import Progress, Run, Search
+from cbnio.analysis.restrictions import restrictions
+from cbnio.core.model import Model
+from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, collector_paused
+
+
+def minimize(
+    model: Model,
+    goal: Goal = "orbit",
+    *,
+    require: Iterable[str] = (),
+    forbid: Iterable[str] = (),
+    candidates: Iterable[str] | None = None,
+    costs: Mapping[str, float] | None = None,
+    max_time: int | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: Progress | None = None,
+) -> Minimum:
+    """Find a smallest, or cheapest, set of controls that meets the graph condition of a goal.
+
+    For ``orbit`` the *graph condition* is that every cycle has a control on it (Gao, Chen and
+    Başar, Theorem 1). For ``state``, each other node must also be a conjunction with a regulator
+    that drives no other uncontrolled node (Theorem 2). The condition suffices in any model, and
+    is necessary in a conjunctive one.
+
+    Args:
+        require: Nodes that are always chosen.
+        forbid: Nodes that are never chosen.
+        candidates: If given, the only nodes that may be chosen beside the required ones.
+        costs: Numbers, 0 or more, whose sum is minimized. An unlisted node costs 1.
+        max_time: The most steps L that the controls may need.
+        time_limit: Seconds, or ``None``. At the limit, or on Ctrl-C, the best set so far is
+            returned with a lower bound.
+        progress: Called now and then with a line of text.
+
+    >>> model = Model.from_rules({"a": "b & c", "b": "a", "c": "a"})
+    >>> result = minimize(model)
+    >>> result.controls, result.optimal, result.exact
+    (('a',), True, True)
+    >>> minimize(model, "state", costs={"a": 5}).controls
+    ('b', 'c')
+    >>> minimize(model, forbid=["a", "b"]).cycle
+    ('a', 'b')
+    """
+    deadline = Deadline(time_limit)
+    with collector_paused():
+        limits = restrictions(model, require, forbid, candidates)
+        request = make_request(model, goal, limits, costs, max_time)
+        if refusal := impossibility(request):
+            return refusal
+    run = Run(progress)
+    search = Search(request, run)
+    with run.step():
+        search.complete(deadline)
+    controls = search.controls
+    return found(request, controls, verified_time(request, controls), search.bound, run.stopped_by)
