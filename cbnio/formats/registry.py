@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 
 from cbnio.core.errors import CbnioError, listing, warn
-from cbnio.formats import bnet, rules, sbml, schedules
+from cbnio.formats import bnet, dot, edges, graphml, rules, sbml, schedules, sif
 from cbnio.formats.declaration import Format, Holds
 from cbnio.formats.source import PathLike, Source, extension_of
 
@@ -12,7 +12,16 @@ ENTRY_POINT_GROUP = "cbnio.formats"
 MODELS: tuple[Holds, ...] = ("model", "graph")
 SCHEDULES: tuple[Holds, ...] = ("schedule",)
 
-BUILT_IN = (bnet.FORMAT, rules.FORMAT, sbml.FORMAT, *schedules.FORMATS)
+BUILT_IN = (
+    bnet.FORMAT,
+    rules.FORMAT,
+    sbml.FORMAT,
+    graphml.FORMAT,
+    sif.FORMAT,
+    edges.FORMAT,
+    dot.FORMAT,
+    *schedules.FORMATS,
+)
 
 
 @cache
