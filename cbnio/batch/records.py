@@ -1,0 +1,151 @@
+"""Rows as lines of CSV, TSV or JSON Lines, and back."""
+
+import csv
+import json
+import re
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import fields
+from typing import Any, get_type_hints
+
+from cbnio.batch.row import BatchRow, printable
+from cbnio.core.errors import CbnioError
+from cbnio.core.states import truth_value
+from cbnio.formats.spreadsheet import read_rows, without_title, write_rows
+
+SEPARATORS = {".csv": ",", ".tsv": "\t", ".jsonl": None}
+REMEDY = "Correct or delete that line, or start again with --overwrite"
+
+_VERSION = 1
+_TYPES = {field.name: get_type_hints(BatchRow)[field.name] for field in fields(BatchRow)}
+# The version comes last, so a line that has it was written to its end.
+_COLUMNS = (*_TYPES, "version")
+
+_Record = tuple[int, Mapping[str, Any] | None]
+
+
+def header(separator: str | None) -> str:
+    return write_rows([_COLUMNS], separator) if separator else ""
+
+
+def encode(row: BatchRow, separator: str | None) -> str:
+    values = [*(getattr(row, column) for column in _TYPES), _VERSION]
+    if separator is None:
+        return json.dumps(dict(zip(_COLUMNS, values, strict=True))) + "\n"
+    return write_rows([list(map(_cell, values))], separator)
+
+
+def _cell(value: object) -> object:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, tuple):
+        return ",".join(map(_quoted, map(printable, value)))
+    return value
+
+
+def _quoted(item: str) -> str:
+    return '"{}"'.format(item.replace('"', '""')) if re.search('[,"]', item) else item
+
+
+def decode(text: str) -> list[BatchRow]:
+    """The rows of a results file, without a last line that was cut short."""
+    usual_limit = csv.field_size_limit(max(len(text), csv.field_size_limit()))
+    try:
+        records = list(_objects(text) if text.lstrip().startswith("{") else _table(text))
+        if records and not text.endswith("\n") and not (records[-1][1] or {}).get("version"):
+            records.pop()
+        return [_row(line, record) for line, record in records]
+    finally:
+        csv.field_size_limit(usual_limit)
+
+
+def _objects(text: str) -> Iterator[_Record]:
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip():
+            try:
+                record = json.loads(line)
+            except (ValueError, RecursionError):
+                record = None
+            yield number, record if isinstance(record, dict) else None
+
+
+def _table(text: str) -> Iterator[_Record]:
+    first, *rows = without_title(read_rows(text))
+    names = [name.lower() for name in first.cells]
+    _check_columns(names, first.line)
+    for line, cells in rows:
+        yield line, dict(zip(names, cells, strict=False)) if len(cells) <= len(names) else None
+
+
+def _check_columns(names: Iterable[str], line: int) -> None:
+    """The file is written anew, which would lose a column that someone added."""
+    seen = set()
+    for name in names:
+        if name not in _COLUMNS or name in seen:
+            raise CbnioError(
+                f"the column {name[:40]!r} was not written by this version of cbnio",
+                "Remove it, upgrade cbnio, or choose another results file",
+                line=line,
+            )
+        seen.add(name)
+
+
+def _row(line: int, record: Mapping[str, Any] | None) -> BatchRow:
+    if not record or not record.get("file") or not record.get("version"):
+        raise CbnioError("this is not a whole row of results", REMEDY, line=line)
+    if _value("version", record["version"], _whole_number, line) != _VERSION:
+        cause = f"the row has format version {record['version']}"
+        raise CbnioError(cause, "Upgrade cbnio", line=line)
+    _check_columns(record, line)
+    values = {
+        column: _value(column, record[column], _PARSERS[kind], line)
+        for column, kind in _TYPES.items()
+        if record.get(column) not in (None, "")
+    }
+    for goal in ("orbit", "state"):
+        if values.get(f"min_{goal}") == 0:  # in a table, the empty set is an empty cell
+            values.setdefault(f"{goal}_controls", ())
+    return BatchRow(**values)
+
+
+def _value(column: str, value: object, parse: Callable[[Any], object], line: int) -> Any:
+    try:
+        return parse(value)
+    except (ValueError, TypeError, csv.Error):
+        raise CbnioError(f"{column} cannot be {str(value)[:40]!r}", REMEDY, line=line) from None
+
+
+def _text(value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError
+    return printable(value)
+
+
+def _whole_number(value: object) -> int:
+    # pandas writes 7.0 in a column with gaps. 7.000 could also be seven thousand, and is refused.
+    return int(re.sub(r"[.,]00?$", "", str(value)))
+
+
+def _number(value: object) -> float:
+    return float(str(value).replace(",", "."))
+
+
+def _truth(value: object) -> bool:
+    bit = truth_value(str(value))
+    if bit is None:
+        raise ValueError
+    return bool(bit)
+
+
+def _items(value: Any) -> tuple[str, ...]:
+    return tuple(map(_text, next(csv.reader([value])) if isinstance(value, str) else value))
+
+
+_PARSERS: dict[object, Callable[[Any], object]] = {
+    str: _text,
+    str | None: _text,
+    int | None: _whole_number,
+    float | None: _number,
+    bool | None: _truth,
+    tuple[str, ...]: _items,
+    tuple[str, ...] | None: _items,
+}

@@ -1,0 +1,57 @@
+"""What a batch reports about one model."""
+
+from dataclasses import dataclass
+
+from cbnio.core.display import Displayed
+
+
+@dataclass(frozen=True, kw_only=True)
+class BatchRow(Displayed):
+    """One line of a results file. What an error left unknown is ``None``.
+
+    Attributes:
+        sha256: Of the file as it is stored, before any decompression.
+        violations: The number of rules that are not conjunctions.
+        min_orbit: The size of ``orbit_controls``, and likewise ``min_state``. The columns that
+            start with ``orbit_`` and ``state_`` are those of `minimize` for that goal.
+        converted: The file that the model was written to.
+        options: The options, other than ``timeout``, that shaped this row.
+    """
+
+    file: str
+    sha256: str | None = None
+    format: str | None = None
+    nodes: int | None = None
+    inputs: int | None = None
+    edges: int | None = None
+    violations: int | None = None
+    conjunctive: bool | None = None
+    loop_number: int | None = None
+    min_orbit: int | None = None
+    min_state: int | None = None
+    orbit_optimal: bool | None = None
+    state_optimal: bool | None = None
+    orbit_exact: bool | None = None
+    state_exact: bool | None = None
+    orbit_lower_bound: int | None = None
+    state_lower_bound: int | None = None
+    orbit_controls: tuple[str, ...] | None = None
+    state_controls: tuple[str, ...] | None = None
+    seconds: float | None = None
+    error: str | None = None
+    warnings: tuple[str, ...] = ()
+    converted: str | None = None
+    converted_sha256: str | None = None
+    options: str | None = None
+    timeout: float | None = None
+
+
+def is_proved(row: BatchRow) -> bool:
+    return bool(row.orbit_optimal and row.state_optimal)
+
+
+def printable(text: str) -> str:
+    """Escape line breaks and undecodable bytes, so that a row is always one line of UTF-8."""
+    if text.isprintable():
+        return text
+    return "".join(each if each.isprintable() else ascii(each)[1:-1] for each in text)

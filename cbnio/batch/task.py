@@ -1,0 +1,118 @@
+"""The work on one model, as a worker process does it."""
+
+import os
+import time
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from cbnio.analysis.minimization import Minimum, minimize
+from cbnio.batch.paths import sha256_of
+from cbnio.batch.row import BatchRow, printable
+from cbnio.core.errors import CbnioError, CbnioWarning
+from cbnio.core.model import Model
+from cbnio.core.runtime import Deadline
+from cbnio.formats import registry
+from cbnio.formats.reading import read_source
+from cbnio.formats.source import Source, load
+from cbnio.formats.writing import encode, renaming_for
+
+# The searches stop this far into the timeout, so that a hard model still gets its sets.
+_SEARCH_SHARE = 0.8
+
+
+@dataclass(frozen=True)
+class Task:
+    """``file`` is what rows and messages call the model, and ``path`` is absolute."""
+
+    file: str
+    path: Path
+    timeout: float | None
+    from_format: str | None
+    convert_to: str | None
+    destination: Path | None
+
+    @property
+    def options(self) -> str | None:
+        given = {"from": self.from_format, "convert-to": self.convert_to}
+        return " ".join(f"{name}={value}" for name, value in given.items() if value) or None
+
+    def row(self, **columns: Any) -> BatchRow:
+        return BatchRow(file=self.file, options=self.options, timeout=self.timeout, **columns)
+
+
+class Outcome(NamedTuple):
+    """The caller saves ``converted``, since a worker may be killed at any moment."""
+
+    row: BatchRow
+    converted: bytes | None = None
+
+
+def perform(task: Task) -> Outcome:
+    started = time.monotonic()
+    deadline = Deadline(task.timeout and task.timeout * _SEARCH_SHARE)
+    columns: dict[str, Any] = {"sha256": sha256_of(task.path)}
+    converted = None
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", CbnioWarning)
+        try:
+            model, format = read_source(_source(task), task.from_format)
+            columns |= {"format": format.id, **_counts(model)}
+            converted = _converted(model, task.convert_to) if task.convert_to else None
+            # In published models the state goal is the quick one, and leaves its time to the other.
+            columns |= _set_columns(minimize(model, "state", time_limit=deadline.remaining / 2))
+            columns |= _set_columns(minimize(model, "orbit", time_limit=deadline.remaining))
+        except (Exception, SystemExit) as error:
+            columns["error"] = message_for(task, error)
+    messages = tuple(dict.fromkeys(printable(str(each.message)) for each in caught))
+    seconds = round(time.monotonic() - started, 2)
+    return Outcome(task.row(**columns, warnings=messages, seconds=seconds), converted)
+
+
+def failure(task: Task, error: BaseException, seconds: float | None = None) -> Outcome:
+    """The outcome of a task whose worker gave none."""
+    message = message_for(task, error)
+    return Outcome(task.row(sha256=sha256_of(task.path), error=message, seconds=seconds))
+
+
+def message_for(task: Task, error: BaseException) -> str:
+    if not isinstance(error, CbnioError):
+        cause = f"the work on this model failed: {type(error).__name__}: {error}"
+        error = CbnioError(cause, "Try again with --resume, and report it if it recurs")
+    if error.file in (None, str(task.path)):
+        error.file = task.file
+    return printable(str(error))
+
+
+def _source(task: Task) -> Source:
+    if os.path.exists(task.path) and not os.path.isfile(task.path):
+        raise CbnioError("this is not a regular file", "Save the model to a file first")
+    return replace(load(task.path), name=task.file)
+
+
+def _counts(model: Model) -> dict[str, object]:
+    return {
+        "nodes": len(model.nodes),
+        "inputs": len(model.inputs),
+        "edges": model.wiring.edge_count,
+        "violations": len(model.violating),
+        "conjunctive": not model.violating,
+        "loop_number": model.wiring.loop_number,
+    }
+
+
+def _converted(model: Model, format_id: str) -> bytes:
+    format = registry.writer_for("", registry.MODELS, format_id)
+    return encode(model.renamed(renaming_for(model, [format])), format)
+
+
+def _set_columns(minimum: Minimum) -> dict[str, object]:
+    assert minimum.controls is not None, "without restrictions, all nodes together are a set"
+    return {
+        f"min_{minimum.goal}": len(minimum.controls),
+        f"{minimum.goal}_optimal": minimum.optimal,
+        f"{minimum.goal}_exact": minimum.exact,
+        f"{minimum.goal}_lower_bound": minimum.lower_bound,
+        f"{minimum.goal}_controls": minimum.controls,
+    }

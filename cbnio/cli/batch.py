@@ -1,0 +1,133 @@
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import click
+
+from cbnio.batch.row import BatchRow, is_proved
+from cbnio.batch.run import DEFAULT_TIMEOUT, Progress, run_batch
+from cbnio.cli import arguments
+from cbnio.cli.output import STATUS, Page, print_json
+from cbnio.core.errors import counted
+
+_HEADER = ("file", "format", "nodes", "inputs", "edges", "violations", "min_orbit", "min_state")
+
+
+@click.command("batch")
+@click.argument("paths", metavar="PATH...", nargs=-1, required=True)
+@click.option("-o", "--output", metavar="FILE", help="Write the rows to .csv, .tsv or .jsonl.")
+@click.option("--resume", is_flag=True, help="Keep the rows of unchanged models in FILE.")
+@click.option("--overwrite", is_flag=True, help="Discard the rows in FILE.")
+@click.option("--from", "from_format", metavar="FORMAT", help="The format, if not detected.")
+@click.option("--convert-to", metavar="FORMAT", help="Also write each model in this format.")
+@click.option("--out-dir", metavar="DIR", help="The folder for converted models.")
+@click.option("--jobs", type=int, metavar="N", help="Models at once.  [default: one per core]")
+@click.option(
+    "--timeout",
+    type=float,
+    default=DEFAULT_TIMEOUT,
+    show_default=True,
+    metavar="SECONDS",
+    help="Give up on a model after this long. Searches stop earlier, with their best set.",
+)
+@arguments.json_flag
+@arguments.full_flag
+def command(
+    paths: tuple[str, ...],
+    output: str | None,
+    resume: bool,
+    overwrite: bool,
+    from_format: str | None,
+    convert_to: str | None,
+    out_dir: str | None,
+    jobs: int | None,
+    timeout: float,
+    as_json: bool,
+    full: bool,
+) -> int:
+    """Analyse many models, with one row for each.
+
+    A PATH is a file, a folder or a glob. Exits with 1 if any row has an error.
+
+    \b
+    Example:
+      cbnio batch models -o results.csv
+      cbnio batch models -o results.csv --resume
+      cbnio batch 'models/*.bnet' --convert-to sbml --out-dir converted
+    """
+    fresh: list[BatchRow] = []
+    with _progress_bar() as advance:
+
+        def report(row: BatchRow, done: int, total: int) -> None:
+            fresh.append(row)
+            _show_problems(row)
+            advance(row, done, total)
+
+        rows = run_batch(
+            paths,
+            output,
+            format=from_format,
+            convert_to=convert_to,
+            out_dir=out_dir,
+            timeout=timeout,
+            resume=resume,
+            overwrite=overwrite,
+            jobs=jobs,
+            progress=report,
+        )
+    failed = sum(1 for row in rows if row.error)
+    resumed = len(rows) - len(fresh)
+    if as_json:
+        print_json({"output": output, "failed": failed, "resumed": resumed, "rows": rows})
+    else:
+        with Page(full) as page:
+            if output is None:
+                page.table(_HEADER, map(_cells, page.first(rows, 40)))
+            page.line(
+                _summary(rows, failed, resumed) + (f". Rows are in {output}" if output else "")
+            )
+    return STATUS["no" if failed else "yes"]
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield lambda *_: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn())
+    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda _, done, total: bar.update(task, completed=done, total=total)
+
+
+def _show_problems(row: BatchRow) -> None:
+    # Not click.echo: the progress bar replaces sys.stderr, to keep these lines above itself.
+    for warning in row.warnings:
+        place = "" if warning.startswith(row.file) else f"{row.file}: "
+        print(f"warning: {place}{warning}", file=sys.stderr)
+    if row.error:
+        print(f"error: {row.error}", file=sys.stderr)
+
+
+def _cells(row: BatchRow) -> list[object]:
+    if row.error:
+        return [row.file, "error", *[""] * (len(_HEADER) - 2)]
+    return [
+        *(getattr(row, column) for column in _HEADER[:-2]),
+        row.min_orbit if row.orbit_optimal else f"{row.orbit_lower_bound} to {row.min_orbit}",
+        row.min_state if row.state_optimal else f"{row.state_lower_bound} to {row.min_state}",
+    ]
+
+
+def _summary(rows: Sequence[BatchRow], failed: int, resumed: int) -> str:
+    counts = {
+        "kept from before": resumed,
+        "converted": sum(1 for row in rows if row.converted),
+        "with a set not proved smallest": sum(not (row.error or is_proved(row)) for row in rows),
+        "failed": failed,
+    }
+    parts = (f"{count:,} {what}" for what, count in counts.items() if count)
+    return ", ".join([counted(len(rows), "model"), *parts])
