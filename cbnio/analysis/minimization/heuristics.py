@@ -9,8 +9,6 @@ from cbnio.analysis.minimization.problem import Problem
 from cbnio.analysis.minimization.pruning import free_order, pruned
 from cbnio.core.runtime import Deadline
 
-_MOST_IDLE_ROUNDS = 200
-
 
 def first_set(problem: Problem, deadline: Deadline) -> set[int]:
     """An inclusion-minimal valid set."""
@@ -54,11 +52,16 @@ def trimmed(
     return pruned(problem.wiring, controls, order, deadline, release)
 
 
-def improvements(problem: Problem, controls: set[int], deadline: Deadline) -> Iterator[set[int]]:
-    """Ever cheaper sets: add a few nodes at random, and release the old controls first."""
+def improvements(
+    problem: Problem, controls: set[int], patience: int, deadline: Deadline
+) -> Iterator[set[int]]:
+    """Ever cheaper sets: add a few nodes at random, and release the old controls first.
+
+    It ends after ``patience`` rounds without a gain.
+    """
     chance = random.Random(0)
     weight, step, idle = problem.weight(controls), 1 + len(problem) // 50, 0
-    while idle < min(len(problem) // 4, _MOST_IDLE_ROUNDS):
+    while idle < patience:
         others = sorted(problem.allowed - controls)
         added = chance.sample(others, min(step, len(others)))
         order = chance.sample(sorted(controls), len(controls))

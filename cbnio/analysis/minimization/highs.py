@@ -30,7 +30,7 @@ class Highs:
         bound: No solution of the last call costs less. It too outlasts an interruption.
     """
 
-    def __init__(self, costs: list[float], upper: list[float], deadline: Deadline) -> None:
+    def __init__(self, costs: list[float], usable: list[bool], deadline: Deadline) -> None:
         import highspy
 
         self._solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -41,10 +41,20 @@ class Highs:
         self.bound = 0.0
         for option, value in _OPTIONS.items():
             self._solver.setOptionValue(option, value)
+        upper = list(map(float, usable))
         self._solver.addCols(self._count, costs, [0.0] * self._count, upper, 0, [], [], [])
         self._solver.cbMipInterrupt.subscribe(self._on_mip_pause)
         self._solver.cbSimplexInterrupt.subscribe(self._on_pause)
         self._solver.cbMipImprovingSolution.subscribe(self._on_solution)
+
+    @property
+    def row_count(self) -> int:
+        return int(self._solver.getNumRow())
+
+    def add_column(self) -> int:
+        self._solver.addCol(0.0, 0.0, 1.0, 0, [], [])
+        self._count += 1
+        return self._count - 1
 
     def add_row(self, terms: Mapping[int, float], lower: float, upper: float = math.inf) -> None:
         self._solver.addRow(lower, upper, len(terms), list(terms), list(terms.values()))

@@ -2,19 +2,24 @@
 
 import itertools
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from fractions import Fraction
 
+from cbnio.analysis.minimization.cuts import Choice, Conflicts, Widening
 from cbnio.analysis.minimization.highs import Highs
 from cbnio.analysis.minimization.problem import Problem
-from cbnio.analysis.minimization.separation import uncut
+from cbnio.analysis.minimization.separation import light_cycles, light_walks, short_cycles
 from cbnio.core.runtime import Deadline
 
 # Beyond these sizes the solver spends seconds on steps that cannot be interrupted.
 _MOST_NODES = 20_000
 _MOST_WALK_STEPS = 1_000_000
 _LARGEST_COST = 10**6
-_MOST_FRACTIONAL_ROUNDS = 50
+_MOST_CHOICES_FOR_CUTS = 5000
+_MOST_TERMS = 30
+_MOST_FIRST_ROWS = 20_000
+_PATIENCE = 10
 _SOLUTIONS_CUT_OFF = 4
 
 
@@ -45,23 +50,40 @@ class Program:
         self._unit = max(Fraction(self._step), Fraction(max(weights), _LARGEST_COST))
         # Half the least difference between two sets, unless that is lost in rounding.
         self._margin = max(float(self._step / self._unit) / 2, 1e-4)
-        extra = sum(1 + len(problem.needy.intersection(group)) for group in problem.groups)
-        costs = [float(weight / self._unit) for weight in weights] + [0.0] * extra
-        self._solver = Highs(costs, [*map(float, allowed), *[1.0] * extra], deadline)
+        self._choices = _choices(problem, deadline)
+        self._columns: list[int] = []
+        self._solver = Highs([float(weight / self._unit) for weight in weights], allowed, deadline)
         self._add_separation()
-        self._add_obstacles(_pairs(problem))
+        self._widening = Widening(problem.wiring)
+        self._rows: set[tuple[frozenset[int], int]] = set()
+        cycles = itertools.islice(short_cycles(problem.wiring, deadline), _MOST_FIRST_ROWS)
+        self._add_cycles(cycles, [0.0] * len(problem))
 
     def demand(self, one_of: Iterable[int] = (), or_not_all_of: Collection[int] = ()) -> None:
         terms = dict.fromkeys(sorted(one_of), 1) | dict.fromkeys(sorted(or_not_all_of), -1)
         self._solver.add_row(terms, 1 - len(or_not_all_of))
 
     def tighten(self, goal: float = math.inf) -> None:
-        """Add what fractional solutions violate, which is cheap, or until `bound` meets a goal."""
-        for _ in range(_MOST_FRACTIONAL_ROUNDS):
-            values = self._solver.relax()
+        """Add what fractional solutions violate, which is cheap, until `bound` meets the goal."""
+        wiring = self._problem.wiring
+        is_small = len(self._choices) <= _MOST_CHOICES_FOR_CUTS
+        conflicts = Conflicts(wiring, self._choices) if is_small else None
+        history = []
+        while (values := self._solver.relax()) is not None:
             self._raise_bound(self._solver.bound)
-            if values is None or self.bound >= goal or not self._cut_off(values):
-                return
+            history.append(self._solver.bound)
+            is_stalled = (
+                len(history) > _PATIENCE
+                and history[-1] - history[-1 - _PATIENCE] < self._margin / 5
+            )
+            if self.bound >= goal or is_stalled:
+                break
+            rows = self._solver.row_count
+            self._cut_off(values)
+            if conflicts:
+                self._add_cliques(values, conflicts)
+            if rows == self._solver.row_count:
+                break
 
     def cheapest_below(self, weight: int) -> set[int] | None:
         """The best set under the rows so far. If it is not valid, rows are added against it."""
@@ -99,38 +121,76 @@ class Program:
         self.bound = max(self.bound, math.ceil(safe * self._unit / self._step) * self._step)
 
     def _cut_off(self, values: Sequence[float]) -> bool:
-        values = [max(0.0, value) for value in values[: len(self._problem)]]
-        obstacles = uncut(self._problem, values, self._deadline)
-        self._add_obstacles(obstacles)
-        return bool(obstacles)
+        """Add rows for cycles and paths that these values leave. Were there any?"""
+        problem, deadline = self._problem, self._deadline
+        values = [max(0.0, value) for value in values[: len(problem)]]
+        cycles = list(light_cycles(problem.wiring, values, deadline))
+        self._add_cycles(cycles, values)
+        walks = []
+        if problem.max_time is not None:
+            walks = list(light_walks(problem.wiring, values, problem.max_time + 1, deadline))
+        for walk in walks:
+            self._add_at_least(1, walk)
+        return bool(cycles or walks)
 
-    def _add_obstacles(self, obstacles: Iterable[Iterable[int]]) -> None:
-        for obstacle in obstacles:
+    def _add_cycles(self, cycles: Iterable[Sequence[int]], values: Sequence[float]) -> None:
+        for cycle in cycles:
+            nodes = self._widening.widened(cycle, values)
+            self._add_at_least(len(nodes) - len(cycle) + 1, nodes)
+
+    def _add_at_least(self, count: int, nodes: Collection[int]) -> None:
+        self._deadline.check()
+        if (row := (frozenset(nodes), count)) not in self._rows:
+            self._rows.add(row)
+            self._solver.add_row(dict.fromkeys(sorted(nodes), 1), count)
+
+    def _add_cliques(self, values: Sequence[float], conflicts: Conflicts) -> None:
+        size = len(self._problem)
+        made = [values[c] if c >= size else 1 - values[c] for c in self._columns]
+        for clique in conflicts.cliques(made):
             self._deadline.check()
-            self.demand(one_of=obstacle)
+            terms = {c: -1 if c >= size else 1 for c in map(self._columns.__getitem__, clique)}
+            self._solver.add_row(terms, sum(c < size for c in terms) - 1)
 
     def _add_separation(self) -> None:
-        """A group may be reserved for one needy member, and then all the others are controls."""
-        problem = self._problem
-        columns = itertools.count(len(problem))
-        reservations: dict[int, list[int]] = {node: [] for node in sorted(problem.needy)}
-        for group in problem.groups:
+        """Each choice of a needy node gets a variable. Other choices are their node's, negated."""
+        solver = self._solver
+        by_node: dict[int, list[int]] = defaultdict(list)
+        by_group: dict[Sequence[int], dict[int, int]] = defaultdict(dict)
+        for node, group in self._choices:
+            self._columns.append(column := solver.add_column() if group else node)
+            if group:
+                by_node[node].append(column)
+                by_group[group][node] = column
+        for node, columns in by_node.items():
+            solver.add_row(dict.fromkeys([node, *columns], 1), 1, 1)
+        for group, owners in by_group.items():
             self._deadline.check()
-            reserved = next(columns)
-            reserved_for = {node: next(columns) for node in group if node in problem.needy}
-            self._solver.add_row({reserved: -1} | dict.fromkeys(reserved_for.values(), 1), 0, 0)
+            taken = list(owners.values())
+            if len(taken) > _MOST_TERMS:
+                # One variable for the sum keeps the rows of a hub short.
+                total = solver.add_column()
+                solver.add_row({total: -1} | dict.fromkeys(taken, 1), 0, 0)
+                taken = [total]
             for node in group:
-                terms = {node: 1, reserved: -1}
-                if node in reserved_for:
-                    terms[reserved_for[node]] = 1
-                    reservations[node].append(reserved_for[node])
-                self._solver.add_row(terms, 0)
-        for node, own in reservations.items():
-            self._solver.add_row(dict.fromkeys([node, *own], 1), 1, 1)
+                terms = {node: 1} | dict.fromkeys(taken, -1)
+                if node in owners and not terms.pop(owners[node], 0):
+                    terms[owners[node]] = 1
+                solver.add_row(terms, 0)
 
 
-def _pairs(problem: Problem) -> Iterator[tuple[int, int]]:
-    """The cycles of two nodes."""
-    for node, sources in enumerate(problem.wiring.predecessors):
-        targets = set(problem.wiring.successors[node])
-        yield from ((node, source) for source in sources if source > node and source in targets)
+def _choices(problem: Problem, deadline: Deadline) -> list[Choice]:
+    """A needy node has one for each of its groups that holds no smaller one. Others have one."""
+    members = list(map(frozenset, problem.groups))
+    choices = []
+    for node in range(len(problem)):
+        if node not in problem.needy:
+            choices.append(Choice(node, ()))
+            continue
+        kept: list[int] = []
+        for index in sorted(problem.memberships[node], key=lambda index: len(members[index])):
+            deadline.check()
+            if not any(members[smaller] <= members[index] for smaller in kept):
+                kept.append(index)
+        choices += [Choice(node, problem.groups[index]) for index in kept]
+    return choices

@@ -17,6 +17,7 @@ Progress = Callable[[str], None]
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 _GRACE_SECONDS = 0.2
+_MOST_PATIENCE = 300
 
 
 class Run:
@@ -74,21 +75,30 @@ class PartSearch:
 
     def solve(self, deadline: Deadline) -> None:
         """Starts afresh each time, so the set does not depend on where an earlier try stopped."""
-        problem, best = self.problem, self._first
-        for best in improvements(problem, self._first, deadline):
-            self._offer(best)
-            if problem.weight(best) <= self._packed:
-                break
-        else:
+        problem = self.problem
+        best = self._improve(
+            self._first, self._packed, min(len(problem) // 8, _MOST_PATIENCE), deadline
+        )
+        if problem.weight(best) > self._packed:
             best = self._prove(best, deadline)
         self._offer(best)
         self.bound, self.is_solved = self.weight, True
+
+    def _improve(self, start: set[int], bound: int, patience: int, deadline: Deadline) -> set[int]:
+        best = start
+        trials = improvements(self.problem, start, patience, deadline)
+        while self.problem.weight(best) > bound and (better := next(trials, None)) is not None:
+            self._offer(best := better)
+        return best
 
     def _prove(self, best: set[int], deadline: Deadline) -> set[int]:
         problem = self.problem
         program = Program(problem, deadline)
         try:
             program.tighten(problem.weight(best))
+            best = self._improve(
+                best, program.bound, min(2 * len(problem), _MOST_PATIENCE), deadline
+            )
             while program.bound < problem.weight(best) and not program.is_solved:
                 self.bound = max(self.bound, program.bound)
                 self._on_change()

@@ -3,7 +3,6 @@
 import heapq
 from collections.abc import Iterator, Sequence
 
-from cbnio.analysis.minimization.problem import Problem
 from cbnio.core.runtime import Deadline
 from cbnio.core.wiring import Wiring
 
@@ -11,21 +10,33 @@ from cbnio.core.wiring import Wiring
 _ENOUGH = 0.98
 
 
-def uncut(problem: Problem, values: Sequence[float], deadline: Deadline) -> list[frozenset[int]]:
-    """Obstacles on which the values sum to clearly less than 1.
+def short_cycles(wiring: Wiring, deadline: Deadline) -> Iterator[tuple[int, ...]]:
+    """The cycles of two, three and then four nodes that hold no shorter one."""
+    sources, targets = list(map(set, wiring.predecessors)), list(map(set, wiring.successors))
+    onward = [sorted(after - before) for before, after in zip(sources, targets, strict=True)]
+    for a in range(len(wiring)):
+        yield from ((a, b) for b in sorted(sources[a] & targets[a]) if b > a)
+    for length in (3, 4):
+        for a in range(len(wiring)):
+            for b in (b for b in onward[a] if b > a):
+                deadline.check()
+                for c in (c for c in onward[b] if c > a and c not in targets[a]):
+                    if c in sources[a]:
+                        if length == 3:
+                            yield a, b, c
+                    elif length == 4:
+                        for d in sorted(sources[a].intersection(onward[c])):
+                            if d > a and not (
+                                d in targets[a] or d in sources[b] or d in targets[b]
+                            ):
+                                yield a, b, c, d
 
-    For values of 0 and 1, there is one whenever a cycle or a path that is too long is left.
-    """
-    live = problem.wiring.derived(node for node, value in enumerate(values) if value >= _ENOUGH)
-    found = list(_light_cycles(live, values, deadline))
-    if problem.max_time is not None:
-        found += _light_walks(live, values, problem.max_time + 1, deadline)
-    return list(dict.fromkeys(found))
 
-
-def _light_cycles(
+def light_cycles(
     wiring: Wiring, values: Sequence[float], deadline: Deadline
-) -> Iterator[frozenset[int]]:
+) -> Iterator[list[int]]:
+    """Cycles on which the values sum to clearly less than 1. There is one if any can be."""
+    wiring = wiring.derived(node for node, value in enumerate(values) if value >= _ENOUGH)
     for component in wiring.components:
         inside = set(component)
         visits = dict.fromkeys(component, 0)
@@ -34,7 +45,7 @@ def _light_cycles(
             if visits[start] < 3 and (cycle := _lightest_cycle(wiring, values, start, inside)):
                 for node in cycle:
                     visits[node] += 1
-                yield frozenset(cycle)
+                yield cycle
 
 
 def _lightest_cycle(
@@ -50,14 +61,14 @@ def _lightest_cycle(
                 cycle = [node]
                 while cycle[-1] != start:
                     cycle.append(parents[cycle[-1]])
-                return cycle
+                return cycle[::-1]
             if target in inside and target not in parents and total + values[target] < _ENOUGH:
                 parents[target] = node
                 heapq.heappush(queue, (total + values[target], steps + 1, target))
     return []
 
 
-def _light_walks(
+def light_walks(
     wiring: Wiring, values: Sequence[float], length: int, deadline: Deadline
 ) -> Iterator[frozenset[int]]:
     """The lightest walk to each node. If it repeats a node it holds a cycle, so it still counts."""

@@ -1,0 +1,180 @@
+"""Measure `cbnio minimize`: on published models beside igraph, and on very large networks.
+
+Run: python benchmarks/minimum_sets.py [CORPUS] [--only corpus|large] [--time-limit SECONDS]
+"""
+
+import argparse
+import csv
+import json
+import random
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import pebble
+
+import cbnio
+from cbnio.analysis.minimization import minimize
+from cbnio.analysis.minimization.pruning import pruned
+from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline
+
+DEFAULT_CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
+IGRAPH_CAP = 20.0
+LARGE_NODES = 100_000
+COLUMNS = ("min_orbit", "min_state", "min_state_wiring")
+
+
+class Timing(NamedTuple):
+    """One search on one published model. ``size`` is None if no minimum was proved."""
+
+    model: str
+    seconds: float
+    size: int | None
+    expected: int
+
+
+class LargeRun(NamedTuple):
+    """One whole command, reading included. ``minimal`` is checked for the orbit goal only."""
+
+    network: str
+    goal: str
+    time_limit: float
+    seconds: float
+    size: int
+    lower_bound: int
+    valid: bool
+    minimal: bool | None
+
+
+def measure_corpus(corpus: Path = DEFAULT_CORPUS) -> dict[str, list[Timing]]:
+    """Timings for each of `COLUMNS`, and for ``igraph``. Reading the files is not counted."""
+    with (corpus / "expected.csv").open(encoding="utf-8") as stream:
+        rows = list(csv.DictReader(stream))
+    timings: dict[str, list[Timing]] = {name: [] for name in (*COLUMNS, "igraph")}
+    with pebble.ProcessPool(1) as pool, warnings.catch_warnings():
+        warnings.simplefilter("ignore", cbnio.CbnioWarning)
+        for row in rows:
+            model = cbnio.read(corpus / "bnet" / f"{row['id']}.bnet")
+            questions = (
+                (model, "orbit"),
+                (model, "state"),
+                (cbnio.Model.from_graph(model.graph), "state"),
+            )
+            for column, (subject, goal) in zip(COLUMNS, questions, strict=True):
+                start = time.perf_counter()
+                result = minimize(subject, goal)
+                seconds, size = time.perf_counter() - start, result.cost if result.optimal else None
+                timings[column].append(Timing(row["id"], seconds, size, int(row[column])))
+            edges = [(model.index[a], model.index[b]) for a, b in model.graph.edges]
+            try:
+                job = pool.schedule(_igraph_minimum, (len(model.nodes), edges), timeout=IGRAPH_CAP)
+                seconds, size = job.result()
+            except TimeoutError:
+                seconds, size = IGRAPH_CAP, None
+            timings["igraph"].append(Timing(row["id"], seconds, size, int(row["min_orbit"])))
+    return timings
+
+
+def _igraph_minimum(node_count: int, edges: list[tuple[int, int]]) -> tuple[float, int]:
+    import igraph
+
+    graph = igraph.Graph(node_count, edges, directed=True)
+    start = time.perf_counter()
+    size = len(graph.feedback_vertex_set())
+    return time.perf_counter() - start, size
+
+
+def random_network(size: int, edge_count: int) -> list[set[int]]:
+    """Each node's regulators."""
+    chance = random.Random(0)
+    regulators: list[set[int]] = [set() for _ in range(size)]
+    while edge_count:
+        source, target = chance.sample(range(size), 2)
+        edge_count -= source not in regulators[target]
+        regulators[target].add(source)
+    return regulators
+
+
+def write_network(regulators: list[set[int]], path: Path) -> None:
+    """As a conjunctive model, in which a node without regulators is an input."""
+    lines = [
+        f"n{node}, {' & '.join(f'n{source}' for source in sorted(sources or [node]))}"
+        for node, sources in enumerate(regulators)
+    ]
+    path.write_text("\n".join(["targets, factors", *lines, ""]), encoding="utf-8")
+
+
+def measure_large(
+    time_limit: float = DEFAULT_TIME_LIMIT, size: int = LARGE_NODES
+) -> list[LargeRun]:
+    """Both goals on a random network with three edges a node, on a ring and on a chain."""
+    networks = {
+        "random": random_network(size, 3 * size),
+        "ring": [{(node - 1) % size} for node in range(size)],
+        "chain": [{max(0, node - 1)} for node in range(size)],
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        runs = []
+        for name, regulators in networks.items():
+            write_network(regulators, path := Path(folder, f"{name}.bnet"))
+            runs += [measure_command(path, goal, time_limit) for goal in ("orbit", "state")]
+        return runs
+
+
+def measure_command(path: Path, goal: str, time_limit: float) -> LargeRun:
+    arguments = ["minimize", str(path), "--goal", goal, "--time-limit", str(time_limit), "--json"]
+    start = time.perf_counter()
+    output = subprocess.check_output([sys.executable, "-m", "cbnio", *arguments])
+    seconds, document = time.perf_counter() - start, json.loads(output)
+    model = cbnio.read(path)
+    valid = getattr(cbnio.controllability(model, document["controls"]), goal).verdict == "yes"
+    controls = model.locate(document["controls"])
+    minimal = None
+    if goal == "orbit":
+        minimal = pruned(model.wiring, controls, controls, Deadline()) == set(controls)
+    bound = document["lower_bound"]
+    return LargeRun(path.stem, goal, time_limit, seconds, len(controls), bound, valid, minimal)
+
+
+def report_corpus(timings: dict[str, list[Timing]]) -> None:
+    print(f"{'search':<18}{'proved, as expected':<21}{'total':>9}  slowest")
+    for name, rows in timings.items():
+        slowest = max(rows, key=lambda row: row.seconds)
+        missed = [row.model for row in rows if row.size != row.expected]
+        print(
+            f"{name:<18}{f'{len(rows) - len(missed)} of {len(rows)}':<21}"
+            f"{sum(row.seconds for row in rows):>7.2f} s  {slowest.seconds:.2f} s ({slowest.model})"
+            + (f", missed {' '.join(missed)}" if missed else "")
+        )
+
+
+def report_large(runs: list[LargeRun]) -> None:
+    for run in runs:
+        print(
+            f"{run.network:<7}{run.goal:<6}{run.seconds:5.1f} s of {run.time_limit:g} s: "
+            f"{run.size:,} controls, bound {run.lower_bound:,}, "
+            f"{'valid' if run.valid else 'INVALID'}"
+            + {True: ", inclusion-minimal", False: ", NOT inclusion-minimal", None: ""}[run.minimal]
+        )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("corpus", nargs="?", type=Path, default=DEFAULT_CORPUS)
+    parser.add_argument("--only", choices=["corpus", "large"])
+    parser.add_argument("--time-limit", type=float, default=DEFAULT_TIME_LIMIT, metavar="SECONDS")
+    options = parser.parse_args()
+    if options.only != "large":
+        if not (options.corpus / "expected.csv").is_file():
+            parser.error(f"{options.corpus} has no expected.csv. Name the corpus folder")
+        report_corpus(measure_corpus(options.corpus))
+    if options.only != "corpus":
+        report_large(measure_large(options.time_limit))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,85 @@
+"""Inequalities that every valid set meets, and that tighten the bound on dense graphs."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from cbnio.core.wiring import Wiring
+
+_LEAST_EXCESS = 0.05
+
+
+class Choice(NamedTuple):
+    """Leaving ``node`` uncontrolled, and making controls of the others in ``group``."""
+
+    node: int
+    group: Sequence[int]
+
+
+class Conflicts:
+    """Which choices exclude one another. A set of choices is the bits of an integer."""
+
+    def __init__(self, wiring: Wiring, choices: Sequence[Choice]) -> None:
+        freeing, involving = [0] * len(wiring), [0] * len(wiring)
+        for index, (node, group) in enumerate(choices):
+            freeing[node] |= 1 << index
+            for member in group:
+                involving[member] |= 1 << index
+        self._excluded = []
+        for index, (node, group) in enumerate(choices):
+            partners = set(wiring.predecessors[node]).intersection(wiring.successors[node])
+            excluded = involving[node]
+            for other in (node, *group, *partners):
+                excluded |= freeing[other]
+            self._excluded.append(excluded & ~(1 << index))
+
+    def cliques(self, values: Sequence[float]) -> Iterator[list[int]]:
+        """Choices of which at most one can be made, though their values sum to more."""
+        used = sorted((i for i, v in enumerate(values) if v > 1e-6), key=lambda i: -values[i])
+        seen = set()
+        for first in used:
+            clique, fitting = [first], self._excluded[first]
+            for index in used:
+                if fitting >> index & 1:
+                    clique.append(index)
+                    fitting &= self._excluded[index]
+            if sum(values[i] for i in clique) < 1 + _LEAST_EXCESS or frozenset(clique) in seen:
+                continue
+            seen.add(frozenset(clique))
+            while fitting:
+                clique.append(fitting.bit_length() - 1)
+                fitting &= self._excluded[clique[-1]]
+            yield clique
+
+
+class Widening:
+    """Turns a cycle into a ring of layers, which stands for many cycles at once.
+
+    Within a layer all edges go both ways, so at most one node stays uncontrolled. Each layer has
+    all edges to the next, so some layer is wholly controlled. The levels of a multivalued gene,
+    once made Boolean, often form such a layer.
+    """
+
+    def __init__(self, wiring: Wiring) -> None:
+        self._sources = list(map(set, wiring.predecessors))
+        self._targets = list(map(set, wiring.successors))
+        self._partners = list(map(set.intersection, self._sources, self._targets))
+
+    def widened(self, cycle: Sequence[int], values: Sequence[float]) -> list[int]:
+        """Nodes of which fewer than the cycle's length can stay uncontrolled."""
+        layers = [{node} for node in cycle]
+        used = set(cycle)
+        offers = sorted(
+            (values[other], other, index)
+            for index, node in enumerate(cycle)
+            for other in self._partners[node]
+        )
+        for _, node, index in offers:
+            if (
+                node not in used
+                and layers[index] <= self._partners[node]
+                and layers[index - 1] <= self._sources[node]
+                and layers[(index + 1) % len(layers)] <= self._targets[node]
+            ):
+                layers[index].add(node)
+                used.add(node)
+        return sorted(used)
