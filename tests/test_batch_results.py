@@ -113,6 +113,7 @@ def test_the_first_version_stays_readable(data):
         (FIRST_VERSION.replace("version", "version,mine"), {"resume": True}, "column 'mine'"),
         (FIRST_VERSION.replace(",1\n", ",2\n"), {"resume": True}, "line 2: .* version 2"),
         (FIRST_VERSION.replace(",3,", ",many,"), {"resume": True}, "nodes cannot be 'many'"),
+        (FIRST_VERSION.replace("0.5", "NaN"), {"resume": True}, "seconds cannot be 'NaN'"),
         (FIRST_VERSION + "b.bnet,ff\n", {"resume": True}, "line 3: this is not a whole row"),
         (FIRST_VERSION, {"overwrite": True, "format": "nope"}, "cannot read the format"),
     ],
@@ -164,6 +165,13 @@ def test_another_timeout_redoes_only_unproved_rows():
     ResultsFile(Path("r.csv")).replace([replace(first, state_optimal=False), *others])
     assert redone(timeout=100) == []
     assert redone(timeout=200) == ["a"]
+
+
+def test_a_row_that_lost_a_value_is_redone():
+    redone()
+    first, *others = stored("r.csv")
+    ResultsFile(Path("r.csv")).replace([replace(first, edges=None), *others])
+    assert redone() == ["a"]
 
 
 def test_other_options_and_lost_conversions_are_redone():

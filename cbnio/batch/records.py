@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
@@ -10,7 +11,7 @@ from typing import Any, get_type_hints
 from cbnio.batch.row import BatchRow, printable
 from cbnio.core.errors import CbnioError
 from cbnio.core.states import truth_value
-from cbnio.formats.spreadsheet import read_rows, without_title, write_rows
+from cbnio.formats.spreadsheet import Row, read_rows, without_title, write_rows
 
 SEPARATORS = {".csv": ",", ".tsv": "\t", ".jsonl": None}
 REMEDY = "Correct or delete that line, or start again with --overwrite"
@@ -46,11 +47,11 @@ def _quoted(item: str) -> str:
     return '"{}"'.format(item.replace('"', '""')) if re.search('[,"]', item) else item
 
 
-def decode(text: str) -> list[BatchRow]:
+def decode(text: str, separator: str | None) -> list[BatchRow]:
     """The rows of a results file, without a last line that was cut short."""
     usual_limit = csv.field_size_limit(max(len(text), csv.field_size_limit()))
     try:
-        records = list(_objects(text) if text.lstrip().startswith("{") else _table(text))
+        records = list(_table(text) if separator else _objects(text))
         if records and not text.endswith("\n") and not (records[-1][1] or {}).get("version"):
             records.pop()
         return [_row(line, record) for line, record in records]
@@ -69,7 +70,7 @@ def _objects(text: str) -> Iterator[_Record]:
 
 
 def _table(text: str) -> Iterator[_Record]:
-    first, *rows = without_title(read_rows(text))
+    first, *rows = without_title(read_rows(text)) or [Row(1, [])]
     names = [name.lower() for name in first.cells]
     _check_columns(names, first.line)
     for line, cells in rows:
@@ -126,7 +127,10 @@ def _whole_number(value: object) -> int:
 
 
 def _number(value: object) -> float:
-    return float(str(value).replace(",", "."))
+    number = float(str(value).replace(",", "."))
+    if not math.isfinite(number):
+        raise ValueError
+    return number
 
 
 def _truth(value: object) -> bool:

@@ -57,7 +57,7 @@ class ResultsFile:
             raise CbnioError("this file already holds results", remedy, file=name)
         source = Source(name, data[:-3] + _TORN_CHARACTER.sub(b"", data[-3:]))
         with source.blamed():
-            return records.decode(source.text)
+            return records.decode(source.text, self._separator)
 
     def replace(self, rows: Iterable[BatchRow]) -> None:
         lines = (records.encode(row, self._separator) for row in sorted(rows, key=lambda r: r.file))

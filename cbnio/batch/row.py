@@ -46,6 +46,13 @@ class BatchRow(Displayed):
     timeout: float | None = None
 
 
+def is_complete(row: BatchRow) -> bool:
+    """False after an error, and after someone has cleared a cell or deleted a column."""
+    optional = ("loop_number", "error", "converted", "converted_sha256", "options", "timeout")
+    missing = (name for name, value in vars(row).items() if value is None)
+    return not row.error and all(name in optional for name in missing)
+
+
 def is_proved(row: BatchRow) -> bool:
     return bool(row.orbit_optimal and row.state_optimal)
 

@@ -12,7 +12,7 @@ from cbnio.batch.destinations import destinations, make_folder
 from cbnio.batch.discovery import find_models
 from cbnio.batch.paths import label, row_key, sha256_of
 from cbnio.batch.results import ResultsFile
-from cbnio.batch.row import BatchRow, is_proved
+from cbnio.batch.row import BatchRow, is_complete, is_proved
 from cbnio.batch.task import Outcome, Task, message_for
 from cbnio.core.errors import CbnioError
 from cbnio.formats import registry
@@ -149,7 +149,7 @@ def _sort_out(
 
 
 def _still_holds(row: BatchRow, task: Task) -> bool:
-    if row.error or row.options != task.options or None in (row.min_orbit, row.min_state):
+    if not is_complete(row) or row.options != task.options:
         return False
     if row.timeout != task.timeout and not is_proved(row):
         return False
