@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cbnio.core.errors import CbnioError, warn
+from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.core.model import Model
 from cbnio.core.states import truth_value
 from cbnio.formats.declaration import Format
@@ -12,13 +12,13 @@ from cbnio.formats.graphs import Edges, sign_of
 from cbnio.formats.source import Source
 from cbnio.formats.spreadsheet import Row, read_rows, without_title
 
-_SUFFIX = r"(?:node|gene|name|id|symbol|genesymbol)?"
-_SOURCE = re.compile(
-    rf"(?:source|from|src|regulator|tf|parent|upstream){_SUFFIX}|(?:node|gene)[1a]"
-)
-_TARGET = re.compile(rf"(?:target|to|dst|regulated|child|downstream){_SUFFIX}|(?:node|gene)[2b]")
+_SUFFIX = r"(?:node|gene|name|id|symbol|genesymbol|s)?"
+_END = "(?:node|gene|protein)"
+_SOURCE = re.compile(rf"(?:source|from|src|regulator|tf|parent|upstream){_SUFFIX}|{_END}[1a]")
+_TARGET = re.compile(rf"(?:target|to|dst|regulated|child|downstream){_SUFFIX}|{_END}[2b]")
 _SIGN_COLUMNS = ("sign", "effect", "mor", "mode", "interaction", "relation", "type", "weight")
 _LOGIC = re.compile(r"[&|!~¬∧∨=←()<>]|(?:^|\s)(?:and|or|not)\s", re.I)
+_OPERATOR = re.compile(" [&|] |^!")
 _LINES_TO_DETECT = 200
 _MOST_TITLE_ROWS = 3
 _EXAMPLE = "Give a header 'source,target' and one edge on each row"
@@ -87,8 +87,8 @@ def _detect(source: Source) -> float:
         rows = read_rows("\n".join(source.head.split("\n")[:_LINES_TO_DETECT]))
     except CbnioError:
         return 0
-    if _find_header(rows):
-        return 1
+    if header := _find_header(rows):
+        return _header_confidence(rows, *header)
     rows = without_title(rows)
     if _holds_values(rows):
         return 0.7  # to say what the file is, which no other reader of models would
@@ -97,6 +97,14 @@ def _detect(source: Source) -> float:
         return 0
     # Two bare columns are also a .bnet, and so are three if the last is a probability.
     return 0.6 if any(_cell(row, columns.sign).strip("0123456789.,") for row in rows) else 0.5
+
+
+def _header_confidence(rows: list[Row], position: int, columns: _Columns) -> float:
+    """A .bnet may have nodes called source and target."""
+    names = (_cell(row, column) for row in rows for column in columns[:2])
+    if any(map(_OPERATOR.search, names)) and len(rows[position].cells) == 2:
+        return 0.4
+    return 1 if all(len(row.cells) == 1 for row in rows[:position]) else 0.5
 
 
 def _is_constant_rule(row: Row) -> bool:
@@ -109,7 +117,9 @@ def _is_constant_rule(row: Row) -> bool:
 def _read(source: Source) -> Model:
     rows = read_rows(source.text)
     if header := _find_header(rows):
-        columns, rows = header[1], rows[header[0] + 1 :]
+        position, columns = header
+        _skip_titles([row for row in rows[:position] if len(row.cells) > 1], source.name)
+        rows = rows[position + 1 :]
     else:
         columns, rows = _without_header(rows, source.name)
     edges = Edges()
@@ -122,6 +132,12 @@ def _read(source: Source) -> Model:
     if not rows:
         raise CbnioError("the table has no edges", _EXAMPLE)
     return edges.model(source.name)
+
+
+def _skip_titles(rows: list[Row], file: str) -> None:
+    if rows:
+        titles = listing((repr(" ".join(row.cells)[:60]) for row in rows), _MOST_TITLE_ROWS)
+        warn(f"{file}, line {rows[0].line}: skipped as a title: {titles}")
 
 
 def _without_header(all_rows: list[Row], file: str) -> tuple[_Columns, list[Row]]:
@@ -137,8 +153,7 @@ def _without_header(all_rows: list[Row], file: str) -> tuple[_Columns, list[Row]
     if columns is None:
         odd = next((row for row in rows if _bare_columns([row]) is None), None)
         raise CbnioError("this is not a list of edges", _EXAMPLE, line=odd.line if odd else None)
-    for title in all_rows[: len(all_rows) - len(rows)][:_MOST_TITLE_ROWS]:
-        warn(f"{file}, line {title.line}: skipped as a title: {title.cells[0][:60]!r}")
+    _skip_titles(all_rows[: len(all_rows) - len(rows)], file)
     first = rows[0].cells
     warn(
         f"{file} has no header, so each row is read as an edge from left to right "

@@ -12,8 +12,8 @@ _ACTIVATION = re.compile(
     r"\+|[-=]*>|→|pos(?:itive)?|activ.*|stimul.*|induc.*|promot.*|up(?:-?regul.*)?|increas.*"
 )
 _INHIBITION = re.compile(
-    r"-|[-=]*\||⊣|neg(?:ative)?|(?:in|de)activ.*|.*inhib.*|repress.*|suppress.*|down(?:-?regul.*)?"
-    r"|decreas.*|t_shape"
+    r"-|[-=]*\||⊣|neg(?:ative)?|(?:in|de)activ.*|[\w -]*inhib.*|repress.*|suppress.*|decreas.*"
+    r"|down(?:-?regul.*)?"
 )
 _DUAL = re.compile(r"dual|both|ambiguous|\+/?-|±")
 _UNSIGNED = re.compile(r"p[pdr]|regulat.*|interact.*|control.*|unknown|\?|")

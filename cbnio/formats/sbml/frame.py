@@ -1,6 +1,8 @@
 """The document around the species and transitions: its model, compartments and layout."""
 
+import re
 from collections.abc import Iterable, Mapping
+from itertools import filterfalse
 
 from lxml import etree
 
@@ -9,12 +11,15 @@ from cbnio.formats.sbml.annotations import repaired_descriptions
 from cbnio.formats.sbml.layout import repair_layouts
 from cbnio.formats.sbml.markup import attribute_text, tag
 from cbnio.formats.sbml.remnants import Remnant, Remnants
-from cbnio.formats.sbml.vocabulary import CBNIO, CORE, LAYOUT, RECORD
+from cbnio.formats.sbml.vocabulary import CBNIO, CORE, DESCRIPTIONS, LAYOUT, RECORD
 
 _QUAL_LISTS = ("listOfQualitativeSpecies", "listOfTransitions")
-_DESCRIPTIONS = ("notes", "annotation")
-_BEFORE_COMPARTMENTS = (*_DESCRIPTIONS, "listOfFunctionDefinitions", "listOfUnitDefinitions")
+_BEFORE_COMPARTMENTS = (*DESCRIPTIONS, "listOfFunctionDefinitions", "listOfUnitDefinitions")
 _DEFAULT_COMPARTMENT = "cell"
+_ALLOWED_ATTRIBUTES = {
+    "model": re.compile(r"\{.*|id|name|metaid|sboTerm|conversionFactor|[a-z]+Units"),
+    "compartment": re.compile(r"\{.*|id|name|metaid|sboTerm|spatialDimensions|size|units|constant"),
+}
 
 
 class Frame:
@@ -42,6 +47,9 @@ class Frame:
             element = pending.pop()
             repaired_descriptions(element, self._remnants.metaids)
             name, id_ = local_name(element.tag), element.get("id")
+            if allowed := _ALLOWED_ATTRIBUTES.get(name):
+                for stray in filterfalse(allowed.fullmatch, element.keys()):
+                    del element.attrib[stray]
             if name == "compartment":
                 element.set("id", self._remnants.ids.kept(id_ or _DEFAULT_COMPARTMENT))
                 element.set("constant", element.get("constant", "true"))
@@ -49,7 +57,7 @@ class Frame:
             elif id_ is not None and name in ("model", "species", "parameter", "reaction"):
                 element.set("id", self._remnants.ids.kept(id_))
             pending += [
-                c for c in element[::-1] if local_name(c.tag) not in (*_DESCRIPTIONS, "math")
+                c for c in element[::-1] if local_name(c.tag) not in (*DESCRIPTIONS, "math")
             ]
 
     def compartment(self, wanted: str) -> str:
@@ -92,26 +100,33 @@ class Frame:
         remnants, model = self._remnants, self._model
         repair_layouts(model, remnants.ids, self._compartments | dict(new_ids))
         root = remnants.of(remnants.root)
-        values = remnants.namespaces.declarations | {"level": "3", "version": "1", **root.kept}
-        values["qual:required"] = "true"
-        for key, uri in remnants.namespaces.declarations.items():
-            if uri == LAYOUT:
-                values[f"{key.removeprefix('xmlns:')}:required"] = "false"
-                break
-        else:
-            if model.find(f"{{{LAYOUT}}}listOfLayouts") is not None:
-                values |= {"xmlns:layout": LAYOUT, "layout:required": "false"}
         own = {key: value for key, value in model.items() if not key.startswith("{")}
         own |= remnants.namespaces.foreign_attributes(model)
         if own.get("name", "").strip() != title:
             own["name"] = title
         lines = [
             '<?xml version="1.0" encoding="UTF-8"?>',
-            f"<sbml{attribute_text(values)}>{root.descriptions}",
+            f"<sbml{attribute_text(self._root_attributes(root))}>{root.descriptions}",
             f"<model{attribute_text(own)}>",
             *self._model_children(),
         ]
         return "\n".join(lines) + "\n"
+
+    def _root_attributes(self, root: Remnant) -> dict[str, str]:
+        declarations = self._remnants.namespaces.declarations
+        values = {
+            **declarations,
+            "level": "3",
+            "version": "1",
+            "qual:required": "true",
+            **root.kept,
+        }
+        declared = next((key for key, uri in declarations.items() if uri == LAYOUT), None)
+        if declared:
+            values[f"{declared.removeprefix('xmlns:')}:required"] = "false"
+        elif self._model.find(f"{{{LAYOUT}}}listOfLayouts") is not None:
+            values |= {"xmlns:layout": LAYOUT, "layout:required": "false"}
+        return values
 
     def _model_children(self) -> list[str]:
         text_of = self._remnants.namespaces.text_of
@@ -130,4 +145,4 @@ class Frame:
             annotations.append(tag("cbnio:record", f' xmlns:cbnio="{CBNIO}"', content))
         if annotations or described is not None:
             notes.append(tag("annotation", "", "\n".join(annotations)))
-        return notes + [text_of(c) for c in self._model if local_name(c.tag) not in _DESCRIPTIONS]
+        return notes + [text_of(c) for c in self._model if local_name(c.tag) not in DESCRIPTIONS]

@@ -7,7 +7,7 @@ from lxml import etree
 
 from cbnio.formats.safexml import Element, attributes, local_name
 from cbnio.formats.sbml.identifiers import Identifiers
-from cbnio.formats.sbml.vocabulary import LAYOUT
+from cbnio.formats.sbml.vocabulary import DESCRIPTIONS, LAYOUT
 
 _IN_LAYOUT = f"{{{LAYOUT}}}"
 _CORE_ATTRIBUTES = ("metaid", "sboTerm")
@@ -65,7 +65,7 @@ def _complete(parent: Element, name: str, defaults: Mapping[str, float]) -> None
     child = parent.find(_IN_LAYOUT + name)
     if child is None:
         child = etree.SubElement(parent, _IN_LAYOUT + name)
-        before = ("notes", "annotation", "position")
+        before = (*DESCRIPTIONS, "position")
         parent.insert(sum(local_name(other.tag) in before for other in parent[:-1]), child)
     for key, value in defaults.items():
         if child.get(_IN_LAYOUT + key) is None:

@@ -9,13 +9,12 @@ from cbnio.formats.safexml import Element, attributes, local_name
 from cbnio.formats.sbml.annotations import repaired_descriptions
 from cbnio.formats.sbml.identifiers import Identifiers
 from cbnio.formats.sbml.markup import Namespaces
-from cbnio.formats.sbml.vocabulary import CORE, species_and_transitions
+from cbnio.formats.sbml.vocabulary import CORE, DESCRIPTIONS, species_and_transitions
 
 _EMPTY_DOCUMENT = f'<sbml xmlns="{CORE}"><model/></sbml>'.encode()
 _SBO_TERM = re.compile(r"SBO:[0-9]{7}")
 _NAMED = ("qualitativeSpecies", "transition", "input", "output")
 _IMPLIED = frozenset({"qualitativeSpecies", "transitionEffect", "sign", "resultLevel"})
-_DESCRIPTIONS = ("notes", "annotation")
 
 
 class Remnant(NamedTuple):
@@ -96,9 +95,7 @@ def read_remnants(document: bytes | None) -> Remnants:
 
 
 def _is_described(element: Element) -> bool:
-    return (
-        any(local_name(child.tag) in _DESCRIPTIONS for child in element) if len(element) else False
-    )
+    return len(element) > 0 and any(local_name(child.tag) in DESCRIPTIONS for child in element)
 
 
 def _transition(element: Element, remnants: Remnants) -> TransitionRemnant:
@@ -107,7 +104,7 @@ def _transition(element: Element, remnants: Remnants) -> TransitionRemnant:
     for group in element:
         if not local_name(group.tag).startswith("listOf"):
             continue
-        members = [member for member in group if local_name(member.tag) not in _DESCRIPTIONS]
+        members = [member for member in group if local_name(member.tag) not in DESCRIPTIONS]
         if group.keys() or len(members) < len(group):
             parts.append(remnants.of(group))
         for member in members:

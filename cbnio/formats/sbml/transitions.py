@@ -38,11 +38,12 @@ class TransitionWriter:
         signs = dict(zip(variables, rule.formula.signs, strict=True))
         for idle in () if is_control else sorted(source.idle & self._new_ids.keys()):
             signs.setdefault(self._new_ids[idle], None)
-        inputs = [
-            self._input(species, sign, part)
-            for species, sign in signs.items()
-            for part in parts.pop(("input", species), [NOTHING])
-        ]
+        inputs = []
+        for species, sign in signs.items():
+            listed = parts.pop(("input", species), [NOTHING])
+            # AEON refuses a species that is listed twice with different signs.
+            for part in listed:
+                inputs.append(self._input(species, sign or listed[0].value("sign"), part))
         target = f' qual:qualitativeSpecies="{id_}" qual:transitionEffect="assignmentLevel"'
         output = self._element("output", target, _taken(parts, "output", id_))
         content = [
@@ -57,9 +58,9 @@ class TransitionWriter:
         kept = attribute_text(source.itself.kept)
         return f'<qual:transition qual:id="{own_id}"{kept}>{"".join(content)}\n</qual:transition>\n'
 
-    def _input(self, species: str, sign: str | None, part: Remnant) -> str:
+    def _input(self, species: str, sign: str, part: Remnant) -> str:
         own = f' qual:qualitativeSpecies="{species}" qual:transitionEffect="none"'
-        if (sign := sign or part.value("sign")) in _SIGNS:
+        if sign in _SIGNS:
             own += f' qual:sign="{sign}"'
         if part is not NOTHING and part.value("thresholdLevel") in ("0", "1"):
             own += f' qual:thresholdLevel="{part.value("thresholdLevel")}"'

@@ -10,6 +10,8 @@ RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 XHTML = "http://www.w3.org/1999/xhtml"
 CBNIO = "urn:cbnio:sbml:1"
 
+DESCRIPTIONS = ("notes", "annotation")
+
 RECORD = f"{{{CBNIO}}}record"
 """cbnio's own element in the model's annotation."""
 
