@@ -1,3 +1,5 @@
+from collections.abc import Iterable
+
 import click
 
 from cbnio.analysis.simulation import simulate
@@ -71,14 +73,15 @@ def _show(page: Page, trajectory: Trajectory) -> None:
     times = page.first(range(trajectory.length), 25)
     controls = trajectory.schedule
     nodes = [*controls, *(node for node in trajectory if node not in controls)]
-    rows = [
-        [
-            f"{node} *" if node in controls else node,
-            *("?" if value is None else value for value in trajectory[node][: len(times)]),
-        ]
-        for node in page.first(nodes, 40)
-    ]
-    page.table(["time", *map(str, times)], rows)
+    labels = {node: f"{node} *" if node in controls else node for node in page.first(nodes, 40)}
+    margin, width = max(map(len, ["time", *labels.values()])), len(str(times[-1])) + 1
+
+    def show(label: str, cells: Iterable[object]) -> None:
+        page.line(label.ljust(margin) + "".join(f" {cell:>{width}}" for cell in cells))
+
+    show("time", times)
+    for node, label in labels.items():
+        show(label, ("?" if value is None else value for value in trajectory[node][: len(times)]))
     known = sum(row[-1] is not None for row in trajectory.values())
     page.line(f"At t = {trajectory.length - 1}, {known:,} of {len(nodes):,} nodes are known.")
     if controls:

@@ -22,6 +22,7 @@ class Deadline:
         if seconds is not None and not seconds >= 0:
             raise CbnioError(f"the time limit is {seconds}", "Give a number of seconds, 0 or more")
         self._end = math.inf if seconds is None else time.monotonic() + seconds
+        self._whole: Deadline | None = None
 
     @property
     def remaining(self) -> float:
@@ -36,11 +37,16 @@ class Deadline:
             raise OutOfTime
 
     def shorten_to(self, seconds: float) -> None:
+        """Bring this deadline forward, and every one that it is a share of."""
         self._end = min(self._end, time.monotonic() + seconds)
+        if self._whole:
+            self._whole.shorten_to(seconds)
 
     def share(self, fraction: float) -> "Deadline":
         """An earlier deadline, which leaves time for the work that follows."""
-        return Deadline(self.remaining * fraction)
+        part = Deadline(self.remaining * fraction)
+        part._whole = self
+        return part
 
 
 @contextmanager

@@ -51,11 +51,17 @@ def _series(rows: list[Row]) -> list[Sequence[_Cell]]:
     grid = [
         [_Cell(text, line) for text in cells + [""] * (width - len(cells))] for line, cells in rows
     ]
-    if len(grid) > 1 and _is_time(grid[0][0]) and all(_is_number(c) for c in grid[0][1:]):
-        names_lead_rows = not all(_is_number(row[0]) for row in grid[1:])
-    else:
-        names_lead_rows = width > 1 and all(_is_number(cell) for cell in grid[0][1:] if cell.text)
-    return list(grid) if names_lead_rows else list(zip(*grid, strict=True))
+    return list(grid) if _names_lead_rows(grid) else list(zip(*grid, strict=True))
+
+
+def _names_lead_rows(grid: list[list[_Cell]]) -> bool:
+    """The first row must look like data. X1 may be a name or a time, so the margin decides."""
+    (corner, *across), down = grid[0], [row[0].text for row in grid[1:]]
+    if not across or not all(_is_number(cell) for cell in across if cell.text):
+        return False
+    if _is_time(corner):
+        return bool(down) and "0" not in down
+    return not down or any(truth_value(text) is None and not text.isdecimal() for text in down)
 
 
 def _is_time(cell: _Cell) -> bool:

@@ -115,7 +115,7 @@ def _by_search(
         )
         verdict_is_open = False
     proofs = [_proved(problem, found.draft) if found else None, in_hand]
-    if draft and (problem.shortest or not any(proofs)):
+    if draft and (problem.shortest or not (found or in_hand) or draft.method == "replay"):
         proofs.append(_proved(problem, draft))
     if valid := [proof for proof in proofs if proof]:
         best = min(valid, key=lambda proof: proof.arrival) if problem.shortest else valid[0]
@@ -138,6 +138,6 @@ def _by_search(
 
 def _proved(problem: Problem, draft: Draft) -> Proved | None:
     try:
-        return prove_by_steps(problem.model, draft, problem.target, problem.deadline.share(0.5))
+        return prove_by_steps(problem.model, draft, problem.target, problem.deadline.share(0.3))
     except OutOfTime:
         return None

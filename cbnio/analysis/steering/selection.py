@@ -31,6 +31,23 @@ _MOST_WORK = 4_000_000
 def plan_with_chosen_controls(
     problem: Problem, required: frozenset[int], allowed: frozenset[int]
 ) -> Plan:
+    target = problem.target
+    if not isinstance(target, LastingTarget):
+        return _plan(problem, required, allowed)
+    # Any matching orbit needs fewer controls than a given one, but its arrival may defy proof.
+    one_orbit = replace(problem, target=OrbitTarget(target.orbit))
+    sure = _plan(replace(one_orbit, deadline=problem.deadline.share(0.6)), required, allowed)
+    few = _plan(problem, required, allowed)
+    if sure.verdict != "yes" or (few.verdict == "yes" and _size(few) <= _size(sure)):
+        return few
+    return sure if sure.minimality == "smallest" else replace(sure, minimality="not-proved")
+
+
+def _size(plan: Plan) -> tuple[int, int]:
+    return len(set(plan.controls) - set(plan.model.inputs)), len(plan.controls)
+
+
+def _plan(problem: Problem, required: frozenset[int], allowed: frozenset[int]) -> Plan:
     model, target = problem.model, problem.target
     if reason := obstacle(model, allowed, target):
         return problem.unsolved("no", f"with every allowed node as a control, {reason}", ())
@@ -38,17 +55,11 @@ def plan_with_chosen_controls(
     if circuit_of(model).work * selection.horizon > _MOST_WORK:
         controls = controls_for_any_target(problem, required, allowed)
         return replace(plan_for(problem, controls), minimality="not-proved")
-    with suppress(OutOfTime, KeyboardInterrupt):
-        selection.run()
+    selection.run()
     if selection.best is None:
         return _failure(problem, allowed, selection)
     plan = plan_for(problem, sorted(selection.best.rows), selection.best)
-    if plan.verdict != "yes" and isinstance(target, LastingTarget):
-        one_orbit = replace(problem, target=OrbitTarget(target.orbit))
-        surer = plan_with_chosen_controls(one_orbit, required, allowed)
-        is_smallest = surer.minimality == "smallest"
-        if surer.verdict == "yes":
-            return surer if is_smallest else replace(surer, minimality="not-proved")
+    if plan.verdict != "yes":
         return plan
     return replace(plan, minimality=selection.minimality, horizon=selection.horizon)
 
@@ -109,6 +120,13 @@ class _Selection:
         return "smallest-provable" if self.exhausted else "not-proved"
 
     def run(self) -> None:
+        with suppress(OutOfTime):
+            try:
+                self._improve()
+            except KeyboardInterrupt:
+                self._problem.deadline.shorten_to(0)
+
+    def _improve(self) -> None:
         if start := self._sure_start():
             self._accept(start)
         if self.best and self.best.rows.keys() == self._certain:
@@ -119,7 +137,9 @@ class _Selection:
             unrolling = Unrolling(model, target, solver, sorted(self._certain), optional)
             at_most = self._find_fewer(unrolling)
             if self.best:
-                self._drop_inputs(unrolling, at_most)
+                wishes = [unrolling.within(self.horizon), at_most[len(self._counted())]]
+                wishes += self._prefer_constant(unrolling, wishes)
+                self._drop_inputs(unrolling, wishes)
 
     def _sure_start(self) -> Draft | None:
         problem, model, target = self._problem, self._problem.model, self._problem.target
@@ -169,17 +189,22 @@ class _Selection:
         self.exhausted = found is False and unrolling.covers_target
         return at_most or solver.at_most(counted_selectors, 0)
 
-    def _drop_inputs(self, unrolling: Unrolling, at_most: list[int]) -> None:
+    def _prefer_constant(self, unrolling: Unrolling, wishes: list[int]) -> list[int]:
+        """Among sets of this size, take one that can be held constant. Returns that assumption."""
+        assert self.best
+        constant = unrolling.all_constant()
+        if not self.best.is_constant:
+            if not unrolling.solver.solve([*wishes, constant], _CONFLICTS_FOR_ONE_FEWER):
+                return []
+            self.best = unrolling.draft(self.horizon)
+        return [constant]
+
+    def _drop_inputs(self, unrolling: Unrolling, wishes: list[int]) -> None:
         selectors = unrolling.selectors
-        for node in sorted(self._inputs & selectors.keys()):
+        inputs = sorted(self._inputs & selectors.keys())
+        for node in inputs:
             assert self.best
-            if node not in self.best.rows:
-                continue
-            left_out = sorted(self._inputs & selectors.keys() - self.best.rows.keys() | {node})
-            assumptions = [
-                unrolling.within(self.horizon),
-                at_most[len(self._counted())],
-                *(-selectors[other] for other in left_out),
-            ]
-            if unrolling.solver.solve(assumptions, _CONFLICTS_FOR_AN_INPUT):
-                self._accept(unrolling.draft(self.horizon))
+            if node in self.best.rows:
+                without = [-selectors[n] for n in inputs if n == node or n not in self.best.rows]
+                if unrolling.solver.solve([*wishes, *without], _CONFLICTS_FOR_AN_INPUT):
+                    self.best = unrolling.draft(self.horizon)

@@ -7,7 +7,7 @@ serves every horizon.
 
 from collections.abc import Collection, Iterable
 
-from cbnio.analysis.clauses import Fact, RuleClauses
+from cbnio.analysis.clauses import Fact, RuleClauses, equality
 from cbnio.analysis.steering.proof import LONGEST_LOOP
 from cbnio.analysis.steering.targets import Draft, LastingTarget, OrbitTarget, StateTarget, Target
 from cbnio.core.model import Model
@@ -58,6 +58,20 @@ class Unrolling:
                 elif node not in self.inputs:
                     self.solver.add([-start, -literal])
         return self._starts[steps]
+
+    def all_constant(self) -> int:
+        """The assumption that every control keeps one value through the frames so far."""
+        solver = self.solver
+        constant = -solver.variable()
+        for values in self.inputs.values():
+            solver.add([-constant, equality(solver, values[:-1], values[1:])])
+        held = dict(zip(self.selectors, solver.variables(len(self.selectors)), strict=True))
+        for frame in self._frames:
+            for (node, value), literal in frame.items():
+                if node in held:
+                    level = held[node] if value else -held[node]
+                    solver.add([-constant, -self.selectors[node], -literal, level])
+        return constant
 
     def draft(self, steps: int) -> Draft:
         """The schedule in the solver's last solution."""
