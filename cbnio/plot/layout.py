@@ -1,0 +1,116 @@
+"""Where a graph's boxes go: linked ones close together, and none on top of another.
+
+Each connected part is placed by stress majorization (Gansner, Koren and North, 2004), which makes
+distances on the page match distances in the graph. The parts are then packed in rows.
+"""
+
+import itertools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cbnio.core.wiring import Wiring
+
+Points = NDArray[np.float64]
+
+_STRESS_ROUNDS = 120
+_CLEARANCE = 14.0
+_PART_GAP = 22.0
+_ASPECT = 1.3
+
+
+def box_centres(wiring: Wiring, sizes: Points) -> Points:
+    """For boxes with these widths and heights, centres that keep all coordinates positive."""
+    neighbours = Wiring(
+        [
+            (*before, *after)
+            for before, after in zip(wiring.predecessors, wiring.successors, strict=True)
+        ]
+    )
+    parts = sorted(neighbours.components, key=lambda part: (-len(part), part[0]))
+    edge_length = 0.5 * float(sizes.mean(axis=0).sum()) + 26
+    centres = np.zeros_like(sizes)
+    for part in parts:
+        spread = edge_length * _least_stress(_distances(neighbours, part))
+        placed = _without_overlaps(spread, sizes[part] + _CLEARANCE)
+        centres[part] = placed - (placed - sizes[part] / 2).min(axis=0)
+    extents = np.array([(centres[part] + sizes[part] / 2).max(axis=0) for part in parts])
+    for part, corner in zip(parts, _packed(extents + _PART_GAP), strict=True):
+        centres[part] += corner
+    return centres.round(2)
+
+
+def _distances(neighbours: Wiring, part: list[int]) -> Points:
+    """A link between two hubs counts as longer, which gives their other neighbours room."""
+    place = {node: number for number, node in enumerate(part)}
+    degrees = [len(set(neighbours.predecessors[node])) for node in part]
+    distances = np.full((len(part), len(part)), np.inf, dtype=np.float32)
+    for one, node in enumerate(part):
+        for other in map(place.__getitem__, neighbours.predecessors[node]):
+            distances[one, other] = max(1, math.sqrt((degrees[one] + degrees[other]) / 6))
+    np.fill_diagonal(distances, 0)
+    for via in range(len(part)):
+        np.minimum(distances, distances[:, via, None] + distances[via], out=distances)
+    return distances.astype(np.float64)
+
+
+def _least_stress(distances: Points) -> Points:
+    count = len(distances)
+    if count < 3:
+        return np.array([(float(number), 0.0) for number in range(count)])
+    squares = distances**2
+    centred = squares.mean(axis=0) + squares.mean(axis=1)[:, None] - squares.mean() - squares
+    values, vectors = np.linalg.eigh(centred / 2)
+    points = vectors[:, :-3:-1] * np.sqrt(values[:-3:-1].clip(0))
+    # Nodes with the same neighbours start on one spot, and need a nudge to part.
+    points += np.random.default_rng(0).normal(scale=0.05, size=points.shape)
+    weights = 1 / (squares + np.diag(np.full(count, np.inf)))
+    solver = np.linalg.inv(np.diag(weights.sum(axis=1)) - weights + 1 / count)
+    wanted = weights * distances
+    for _ in range(_STRESS_ROUNDS):
+        across, down = _offsets(points)
+        pulls = wanted / np.sqrt(across**2 + down**2 + 1e-12)
+        points = solver @ (pulls.sum(axis=1)[:, None] * points - pulls @ points)
+    return np.asarray(points, dtype=np.float64)
+
+
+def _offsets(points: Points) -> tuple[Points, Points]:
+    return points[:, 0, None] - points[:, 0], points[:, 1, None] - points[:, 1]
+
+
+def _without_overlaps(points: Points, sizes: Points) -> Points:
+    """From the middle outwards, each box takes the free spot that is nearest to its own."""
+    crowding = sizes.prod(axis=1).sum() / (np.ptp(points, axis=0) + sizes.max(axis=0)).prod()
+    points = points * max(1, math.sqrt(crowding / 0.3))
+    order = np.argsort(np.linalg.norm(points - points.mean(axis=0), axis=1), kind="stable")
+    for done, box in enumerate(order[1:], 1):
+        others, reach = points[order[:done]], (sizes[order[:done]] + sizes[box]) / 2
+        for batch in itertools.count():
+            spots = points[box] + _spiral(2**batch - 1, 2 ** (batch + 1) - 1)
+            is_free = (np.abs(spots[:, None] - others) >= reach).any(axis=2).all(axis=1)
+            if is_free.any():
+                points[box] = spots[is_free.argmax()]
+                break
+    return points
+
+
+def _spiral(start: int, stop: int) -> Points:
+    """Evenly spread offsets, nearest first, like the seeds of a sunflower."""
+    numbers = np.arange(start, stop, dtype=np.float64)
+    angles = numbers * math.pi * (3 - math.sqrt(5))
+    radii = 5 * np.sqrt(numbers)
+    return np.column_stack([radii * np.cos(angles), radii * np.sin(angles)])
+
+
+def _packed(extents: Points) -> list[tuple[float, float]]:
+    """The top left corner of each rectangle, when they fill rows from left to right."""
+    width = max(extents[:, 0].max(), math.sqrt(_ASPECT * extents.prod(axis=1).sum()))
+    corners = []
+    left = top = bottom = 0.0
+    for across, down in extents:
+        if left and left + across > width:
+            left, top = 0.0, bottom
+        corners.append((left, top))
+        left, bottom = left + across, max(bottom, top + down)
+    return corners
