@@ -1,0 +1,73 @@
+"""A rule's prime implicants, and the rule that some implicants spell."""
+
+from collections.abc import Iterable, Iterator
+
+from cbnio.core.errors import CbnioError
+from cbnio.core.rule import Rule, RuleBuilder
+
+Implicants = list[dict[str, int]]
+_MOST_PRIME_WORK = 30_000_000
+_MOST_PRIMES = 100_000
+
+
+def any_implicant(implicants: Implicants) -> Rule:
+    builder = RuleBuilder()
+
+    def literal(name: str, value: int) -> int:
+        return builder.variable(str(name)) if value else ~builder.variable(str(name))
+
+    terms = [builder.all_of([literal(*pair) for pair in cube.items()]) for cube in implicants]
+    return builder.build(builder.any_of(terms))
+
+
+def prime_implicants(node: str, rule: Rule) -> list[Implicants]:
+    """The prime implicants of off and of on. In a cube, bit 2v + x says that variable v is x."""
+    rule = rule.reduced()
+    negation = _Negation(node)
+    cubes = {}
+    for variable in range(rule.formula.arity):
+        cubes[~variable], cubes[variable] = [1 << 2 * variable], [2 << 2 * variable]
+    for slot, (is_and, operands) in enumerate(rule.formula.gates, rule.formula.arity):
+        # One operand is enough to switch an AND off, or an OR on.
+        easy = ~slot if is_and else slot
+        cubes[~easy] = negation.of(c for s in operands for c in cubes[~s if is_and else s])
+        cubes[easy] = negation.of(cubes[~easy])
+    return [
+        [{rule.variables[bit // 2]: bit % 2 for bit in _bits(cube)} for cube in cubes[literal]]
+        for literal in (~rule.formula.output, rule.formula.output)
+    ]
+
+
+class _Negation:
+    """Multiplying out the negation of an OR of cubes gives all of its primes (Nelson's theorem)."""
+
+    def __init__(self, node: str) -> None:
+        self._node, self._work = node, 0
+
+    def of(self, cubes: Iterable[int]) -> list[int]:
+        primes = [0]
+        for cube in sorted(set(cubes), key=lambda cube: (cube.bit_count(), cube)):
+            opposites = [1 << (bit ^ 1) for bit in _bits(cube)]
+            clash = sum(opposites)
+            kept = [prime for prime in primes if prime & clash]
+            short = [prime for prime in primes if not prime & clash]
+            self._spend(len(primes), len(primes))
+            primes = kept.copy()
+            for bit, opposite in zip(_bits(cube), opposites, strict=True):
+                growing = [prime for prime in short if not prime >> bit & 1]
+                rivals = [p ^ opposite for p in kept if p & clash == opposite] if growing else []
+                self._spend(len(kept) + len(growing) * (1 + len(rivals)), len(primes))
+                primes += (p | opposite for p in growing if all(r & p != r for r in rivals))
+        return primes
+
+    def _spend(self, work: int, primes: int) -> None:
+        self._work += work
+        if self._work > _MOST_PRIME_WORK or primes > _MOST_PRIMES:
+            cause = f"the rule of {self._node!r} has too many prime implicants to list"
+            raise CbnioError(cause, "Simplify the rule, or make the node a control")
+
+
+def _bits(cube: int) -> Iterator[int]:
+    while cube:
+        yield (cube & -cube).bit_length() - 1
+        cube &= cube - 1

@@ -1,0 +1,45 @@
+"""CoLoMoTo's minibn networks, and mpbn's, which extend them."""
+
+from typing import Any
+
+from cbnio.adapters.handover import expect, suited_to
+from cbnio.core.errors import import_optional
+from cbnio.core.expressions import to_expression
+from cbnio.core.model import Model
+from cbnio.core.rule import conjunction
+from cbnio.formats import bnet
+
+
+def from_minibn(network: Any) -> Model:
+    """A model from a ``colomoto.minibn.BooleanNetwork``."""
+    expect(network, _minibn().BooleanNetwork, "a colomoto.minibn.BooleanNetwork")
+    return Model.from_rules(network)
+
+
+def to_minibn(model: Model) -> Any:
+    """A ``colomoto.minibn.BooleanNetwork``."""
+    return _filled(_minibn().BooleanNetwork(), model)
+
+
+def from_mpbn(network: Any) -> Model:
+    """A model from the rules of an ``mpbn.MPBooleanNetwork``. Its updates are synchronous."""
+    return from_minibn(network)
+
+
+def to_mpbn(model: Model) -> Any:
+    """An ``mpbn.MPBooleanNetwork``."""
+    return _filled(import_optional("mpbn", "mpbn").MPBooleanNetwork(), model)
+
+
+def _minibn() -> Any:
+    return import_optional("colomoto.minibn", "colomoto-jupyter")
+
+
+def _filled(network: Any, model: Model) -> Any:
+    for node, rule in suited_to(bnet.FORMAT, model).logic.items():
+        # minibn knows an input only by a rule that is spelled as the node itself.
+        spelled = (
+            conjunction([node]) if rule.regulators == (node,) and rule.is_conjunction else rule
+        )
+        network[node] = to_expression(spelled, network.ba)
+    return network
