@@ -149,6 +149,8 @@ class Stream:
                 cause = re.sub(r",? line \d+, column \d+$", "", error.msg)
                 raise _malformed(cause, *error.position) from None
             self.root = _DeepParser(self._deep).parse(self._data)
+            # On letting go of an element, lxml searches upwards for one that is still held.
+            self._held = list(self.root.iter())
             yield from list(filter(self._wanted, self.root.iter(*self._tags)))[count:]
 
     def _pulled(self) -> Iterator[Element]:

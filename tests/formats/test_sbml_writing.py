@@ -204,7 +204,7 @@ def test_invalid_sources_are_repaired_without_loss(text):
 
 
 def test_boolnet_loads_the_same_logic(annotated, tmp_path):
-    plain = {"14-3-3": "!(NF-kB | s_x) & free", "NF-kB": "14-3-3 | !on", "on": "1", "s_x": "0"}
+    plain = {"14-3-3": "!(NF-kB | s_x) & free", "NF-kB": "14-3-3 | !all", "all": "1", "s_x": "0"}
     parity = document("s_a a b", transition("s_a", (1, ("xor", "s_a", "a", "b"))))
     models = [Model.from_rules(plain), annotated.controlled(["a"]), read(parity)]
     paths = [tmp_path / f"{number}.sbml" for number in range(len(models))]

@@ -41,10 +41,8 @@ def read_condition(
     if len(roots) > 1:
         remedy = "Join them with <and/> or <or/>"
         raise CbnioError("the term has several conditions", remedy, line=line_of(term))
-    # lxml searches upwards whenever it lets go of an element, so a deep rule's are held together.
-    elements = list(roots[0].iter()) if roots else []
     tokens: list[tuple[str, Any]] = []
-    for element in elements:
+    for element in roots[0].iter() if roots else ():
         name = local_name(element.tag)
         if name == "ci":
             text = (element.text or "").strip()
