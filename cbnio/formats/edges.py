@@ -8,7 +8,7 @@ from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.core.model import Model
 from cbnio.core.states import truth_value
 from cbnio.formats.declaration import Format
-from cbnio.formats.graphs import Edges, sign_of
+from cbnio.formats.graphs import Edges, first_lines, sign_of
 from cbnio.formats.source import Source
 from cbnio.formats.spreadsheet import Row, read_rows, without_title
 
@@ -19,7 +19,6 @@ _TARGET = re.compile(rf"(?:target|to|dst|regulated|child|downstream){_SUFFIX}|{_
 _SIGN_COLUMNS = ("sign", "effect", "mor", "mode", "interaction", "relation", "type", "weight")
 _LOGIC = re.compile(r"[&|!~¬∧∨=←()<>]|(?:^|\s)(?:and|or|not)\s", re.I)
 _OPERATOR = re.compile(" [&|] |^!")
-_LINES_TO_DETECT = 200
 _MOST_TITLE_ROWS = 3
 _EXAMPLE = "Give a header 'source,target' and one edge on each row"
 
@@ -84,7 +83,7 @@ def _holds_values(rows: list[Row]) -> bool:
 
 def _detect(source: Source) -> float:
     try:
-        rows = read_rows("\n".join(source.head.split("\n")[:_LINES_TO_DETECT]))
+        rows = read_rows(first_lines(source))
     except CbnioError:
         return 0
     if header := _find_header(rows):

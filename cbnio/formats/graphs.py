@@ -7,6 +7,8 @@ from cbnio.core.errors import listing, warn
 from cbnio.core.influence import Sign
 from cbnio.core.model import Metadata, Model, warn_of_inhibitions
 from cbnio.core.rule import conjunction
+from cbnio.formats.safexml import root_name
+from cbnio.formats.source import Source
 
 _ACTIVATION = re.compile(
     r"\+|[-=]*>|→|pos(?:itive)?|activ.*|stimul.*|induc.*|promot.*|up(?:-?regul.*)?|increas.*"
@@ -19,6 +21,14 @@ _DUAL = re.compile(r"dual|both|ambiguous|\+/?-|±")
 _UNSIGNED = re.compile(r"p[pdr]|regulat.*|interact.*|control.*|unknown|\?|")
 _NUMBER = re.compile(r"(-?)\+?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?")
 _DASHES = str.maketrans("−–‑", "---")
+_LINES_TO_DETECT = 200
+
+
+def first_lines(source: Source) -> str:
+    """Enough text to recognise a list of edges by, and none of an XML model."""
+    if root_name(source) in ("sbml", "graphml"):
+        return ""
+    return "\n".join(source.head.split("\n", _LINES_TO_DETECT)[:_LINES_TO_DETECT])
 
 
 def sign_of(interaction: str) -> Sign | None:

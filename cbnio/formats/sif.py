@@ -5,14 +5,13 @@ import re
 from cbnio.core.errors import CbnioError, warn
 from cbnio.core.model import Model
 from cbnio.formats.declaration import Format
-from cbnio.formats.graphs import Edges, sign_of, signed_edges
+from cbnio.formats.graphs import Edges, first_lines, sign_of, signed_edges
 from cbnio.formats.source import Source
 from cbnio.formats.spreadsheet import Row
 
 _WORDS = {"positive": "activates", "negative": "inhibits", "dual": "dual"}
 _HEADERS = ("interaction", "interaction type", "type", "relation", "sign", "effect")
 _RULE_SIGNS = re.compile(r"[,;=←&!]|<-|(?<!-)\|")
-_LINES_TO_DETECT = 200
 
 
 def _rows(text: str) -> list[Row]:
@@ -46,7 +45,7 @@ def _is_edge(cells: list[str]) -> bool:
 
 
 def _detect(source: Source) -> float:
-    rows = _rows("\n".join(source.head.split("\n")[:_LINES_TO_DETECT]))
+    rows = _rows(first_lines(source))
     wide = [row.cells for row in rows if len(row.cells) > 1]
     # A row of numbers is more likely a schedule.
     edges = [cells for cells in wide if _is_edge(cells) and not cells[2].isdigit()]
