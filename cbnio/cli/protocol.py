@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from cbnio.analysis.steering import Plan
 from cbnio.cli.output import Page
 from cbnio.core.errors import counted
+from cbnio.core.series import packed
 
 _MOST_INSTRUCTIONS = 20
 _MOST_SPANS = 8
@@ -20,9 +21,9 @@ def show_plan(page: Page, plan: Plan) -> None:
     held_inputs = len(plan.controls) - len(others)
     share = f" ({counted(held_inputs, 'input')}, {len(others):,} other)" if held_inputs else ""
     page.line(f"Yes, with {counted(len(plan.controls), 'control')}{share}:")
-    groups: dict[tuple[tuple[int, ...], bool], list[str]] = {}
+    groups: dict[tuple[bytes, bool], list[str]] = {}
     for name in (*others, *(name for name in plan.controls if name in inputs)):
-        groups.setdefault((plan.schedule[name], name in inputs), []).append(name)
+        groups.setdefault((packed(plan.schedule)[name], name in inputs), []).append(name)
     for (row, is_input), names in page.each(list(groups.items()), _MOST_INSTRUCTIONS):
         ending = f"then leave {_word(row[-1])}" if is_input else "then release"
         page.paragraph(f"hold {page.names(names, 12)} {_spans(page, row)}, {ending}", indent="  ")

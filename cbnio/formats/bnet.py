@@ -20,7 +20,7 @@ _INITIAL = re.compile(r"^# initial values: (.*)$", re.M)
 
 
 def _detect(source: Source) -> float:
-    if any(_HEADER.match(line) for _, line in rulefile.content_lines(source.head)[:10]):
+    if any(_HEADER.match(line) for _, line in rulefile.first_lines(source.head)[:10]):
         return 1
     # Two bare columns could also be a list of edges, which a header or an extension may settle.
     return 0.5 if rulefile.share_matching(source.head, _DEFINITION) >= 0.5 else 0

@@ -26,9 +26,15 @@ def content_lines(text: str) -> list[Line]:
     return lines
 
 
+def first_lines(head: str) -> list[Line]:
+    return content_lines(
+        "\n".join(head.split("\n", _LINES_TO_DETECT)[:_LINES_TO_DETECT])
+    ) or content_lines(head)
+
+
 def share_matching(head: str, definition: re.Pattern[str]) -> float:
     """The share of a file's first lines that begin like a definition."""
-    lines = content_lines(head)[:_LINES_TO_DETECT]
+    lines = first_lines(head)
     return sum(1 for _, line in lines if definition.match(line)) / max(1, len(lines))
 
 

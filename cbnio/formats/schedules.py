@@ -1,13 +1,14 @@
 """Schedules as CSV, TSV and JSON. The writers also take a trajectory."""
 
+import io
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from cbnio.core.errors import CbnioError
-from cbnio.core.series import Schedule, Series
+from cbnio.core.series import Schedule, Series, packed
 from cbnio.core.states import truth_value
 from cbnio.formats.declaration import Format
 from cbnio.formats.jsontext import is_json, read_json
@@ -15,90 +16,115 @@ from cbnio.formats.source import Source
 from cbnio.formats.spreadsheet import Row, read_rows, without_title, write_rows
 
 _VERSION = 1
+_UNKNOWN = 2  # written as an empty cell
+_DIGITS = bytes.maketrans(b"\0\1", b"01")
 _TIME_LABELS = ("time", "t", "step", "steps", "time step", "timestep")
 _CORNER_LABELS = ("", "node", "nodes", "gene", "genes", "name", "control", "controls")
 _TIME = re.compile(r"(?:t\s*=?\s*|X)?(\d{1,9})(?:[.,]0+)?", re.I)
 _LAYOUT = "Give a 'time' column with 0, 1, 2…, then a column of 0 and 1 for each control"
 
 
-class _Cell(NamedTuple):
-    text: str
-    line: int
+class _Strip(NamedTuple):
+    """A row or a column: its heading, the cells after that, and the line of each of them all."""
+
+    heading: str
+    cells: Sequence[str]
+    lines: Sequence[int]
 
 
 def _read_table(source: Source) -> Schedule:
-    series = _series(without_title(read_rows(source.text)))
-    if len(series) > 1 and not series[0][0].text and _is_time(series[1][0]):
-        del series[0]  # the row numbers that R and pandas add
-    order: Sequence[int] = range(1, len(series[0]))
-    if _is_time(series[0][0]) or series[0][0].text.lower() in _CORNER_LABELS:
-        order = _time_order(series.pop(0))
-    values: dict[str, list[int]] = {}
-    for cells in series:
-        name, line = cells[0]
+    strips = _strips(without_title(read_rows(source.text)))
+    if len(strips) > 1 and not strips[0].heading and strips[1].heading.lower() in _TIME_LABELS:
+        del strips[0]  # the row numbers that R and pandas add
+    order: Sequence[int] = range(len(strips[0].cells))
+    if strips[0].heading.lower() in _TIME_LABELS + _CORNER_LABELS:
+        order = _time_order(strips.pop(0))
+    values: dict[str, bytes] = {}
+    for strip in strips:
+        name = strip.heading
         if not name or name in values:
             cause = f"{name!r} is in the table twice" if name else "a control has no name"
-            raise CbnioError(cause, "Name each control once", line=line)
-        values[name] = [_bit(name, cells[position]) for position in order]
+            raise CbnioError(cause, "Name each control once", line=strip.lines[0])
+        values[name] = bytes(map(_bits(strip).__getitem__, order))
     return Schedule(values)
 
 
-def _series(rows: list[Row]) -> list[Sequence[_Cell]]:
+def _strips(rows: list[Row]) -> list[_Strip]:
     """The table's rows or its columns, whichever each start with a name."""
     if not rows:
         raise CbnioError("the table has no rows", _LAYOUT)
     width = max(len(row.cells) for row in rows)
-    grid = [
-        [_Cell(text, line) for text in cells + [""] * (width - len(cells))] for line, cells in rows
-    ]
-    return list(grid) if _names_lead_rows(grid) else list(zip(*grid, strict=True))
+    for row in rows:
+        row.cells.extend([""] * (width - len(row.cells)))
+    if _names_lead_rows(rows):
+        return [_Strip(cells[0], cells[1:], [line] * width) for line, cells in rows]
+    lines = [row.line for row in rows]
+    columns = zip(*(row.cells for row in rows), strict=True)
+    return [_Strip(cells[0], cells[1:], lines) for cells in columns]
 
 
-def _names_lead_rows(grid: list[list[_Cell]]) -> bool:
+def _names_lead_rows(rows: list[Row]) -> bool:
     """The first row must look like data. X1 may be a name or a time, so the margin decides."""
-    (corner, *across), down = grid[0], [row[0].text for row in grid[1:]]
-    if not across or not all(_is_number(cell) for cell in across if cell.text):
+    (corner, *across), down = rows[0].cells, [row.cells[0] for row in rows[1:]]
+    is_data = (truth_value(text) is not None or _TIME.fullmatch(text) for text in across if text)
+    if not across or not all(is_data):
         return False
-    if _is_time(corner):
+    if corner.lower() in _TIME_LABELS:
         return bool(down) and "0" not in down
     return not down or any(truth_value(text) is None and not text.isdecimal() for text in down)
 
 
-def _is_time(cell: _Cell) -> bool:
-    return cell.text.lower() in _TIME_LABELS
-
-
-def _is_number(cell: _Cell) -> bool:
-    return truth_value(cell.text) is not None or _TIME.fullmatch(cell.text) is not None
-
-
-def _time_order(times: Sequence[_Cell]) -> list[int]:
+def _time_order(times: _Strip) -> list[int]:
     """Where each of t = 0, 1, 2… stands."""
     positions: dict[int, int] = {}
-    for position, (text, line) in enumerate(times[1:], 1):
+    for position, text in enumerate(times.cells):
         found = _TIME.fullmatch(text)
         if not found or positions.setdefault(int(found[1]), position) != position:
             cause = f"time {text} comes twice" if found else f"{text[:40]!r} is not a time step"
-            raise CbnioError(cause, _LAYOUT, line=line)
+            raise CbnioError(cause, _LAYOUT, line=times.lines[position + 1])
     for time in range(len(positions)):
         if time not in positions:
-            line = times[positions[min(t for t in positions if t > time)]].line
+            line = times.lines[positions[min(t for t in positions if t > time)] + 1]
             remedy = "Times start at 0 and go up in steps of 1"
             raise CbnioError(f"time {time} is missing", remedy, line=line)
     return [positions[time] for time in range(len(positions))]
 
 
-def _bit(name: str, cell: _Cell) -> int:
-    bit = truth_value(cell.text)
-    if bit is None:
-        cause = f"{name!r} is {cell.text[:40]!r}" if cell.text else f"{name!r} has an empty cell"
-        raise CbnioError(cause, "Use 0 or 1, or TRUE or FALSE", line=cell.line)
-    return bit
+def _bits(strip: _Strip) -> bytes:
+    meaning: dict[str, int] = {}
+    for text in dict.fromkeys(strip.cells):
+        bit = truth_value(text)
+        if bit is None:
+            cause = f"is {text[:40]!r}" if text else "has an empty cell"
+            line = strip.lines[strip.cells.index(text) + 1]
+            raise CbnioError(
+                f"{strip.heading!r} {cause}", "Use 0 or 1, or TRUE or FALSE", line=line
+            )
+        meaning[text] = bit
+    return bytes(map(meaning.__getitem__, strip.cells))
 
 
-def _write_table(series: Series[Any], separator: str, transpose: bool = False) -> str:
-    by_node = [("time", *range(series.length)), *((name, *row) for name, row in series.items())]
-    return write_rows(by_node if transpose else zip(*by_node, strict=True), separator)
+def _write_table(series: Series[Any], separator: str, transpose: bool = False) -> bytes:
+    rows: Iterable[bytes]
+    if isinstance(series, Schedule):
+        rows = packed(series).values()
+    else:
+        rows = (bytes(_UNKNOWN if v is None else v for v in row) for row in series.values())
+    values, length = b"".join(rows), series.length
+    lines: Iterator[tuple[str, bytes]]
+    if transpose:
+        names = (write_rows([[name]], separator)[:-1] for name in series)
+        lines = ((name, values[n * length : (n + 1) * length]) for n, name in enumerate(names))
+    else:
+        lines = ((str(time), values[time::length]) for time in range(length))
+    table = io.BytesIO()
+    header = ["time", *(range(length) if transpose else series)]
+    table.write(write_rows([header], separator).encode())
+    cells = bytearray(separator.encode() * 2 * (len(header) - 1) + b"\n")
+    for heading, line in lines:
+        cells[1::2] = line
+        table.write(heading.encode() + cells.translate(_DIGITS, bytes([_UNKNOWN])))
+    return table.getvalue()
 
 
 def _read_json(source: Source) -> Schedule:

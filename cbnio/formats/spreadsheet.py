@@ -27,7 +27,8 @@ def read_rows(text: str) -> list[Row]:
     rows = []
     try:
         for raw in reader:
-            cells = [_unguarded(cell.strip()) for cell in raw]
+            cleaned = {cell: _unguarded(cell.strip()) for cell in set(raw)}
+            cells = list(map(cleaned.__getitem__, raw))
             while cells and not cells[-1]:
                 cells.pop()
             if cells and not cells[0].startswith("# ") and not (declared and reader.line_num == 1):

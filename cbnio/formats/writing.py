@@ -6,7 +6,7 @@ from cbnio.core.errors import counted, listing, warn
 from cbnio.core.model import Model
 from cbnio.core.names import portable_names, unused_name
 from cbnio.core.runtime import collector_paused
-from cbnio.core.series import Schedule
+from cbnio.core.series import Schedule, packed
 from cbnio.formats.declaration import Format
 from cbnio.formats.reading import plugin_failures
 
@@ -35,7 +35,7 @@ def renaming_for(model: Model, formats: Iterable[Format]) -> dict[str, str]:
 def renamed_schedule(schedule: Schedule, new_names: Mapping[str, str]) -> Schedule:
     if not new_names:
         return schedule
-    return Schedule({new_names.get(name, name): row for name, row in schedule.items()})
+    return Schedule({new_names.get(name, name): row for name, row in packed(schedule).items()})
 
 
 def encode(content: object, format: Format, transpose: bool = False) -> bytes:

@@ -12,14 +12,26 @@ from cbnio.core.states import Partial, bit_string
 from cbnio.core.wiring import Wiring
 
 _SEVERAL = -1
-_Frontiers = tuple[int, "_Frontiers | None"]
-"""A linked list. Entry k is the one node that is k steps on, or `_SEVERAL`."""
+_Frontiers = tuple[int, int, "_Frontiers | None"]
+"""What lies 0, 1, 2… steps on from a node, as a linked list of runs.
+
+A run is one node for one step, or `_SEVERAL` and a number of steps.
+"""
 
 
 def constant(controls: Iterable[int], state: Partial, steps: int) -> Draft:
     """Hold each control at its value in a full state."""
-    held = ((0,) * (steps + 1), (1,) * (steps + 1))
+    held = (b"\0" * (steps + 1), b"\1" * (steps + 1))
     return Draft({node: held[state[node]] for node in controls}, steps, state, "constant")
+
+
+def can_rest(model: Model, controls: Collection[int], state: Partial) -> bool:
+    """Whether a full state stays as it is while the controls are held."""
+    return all(
+        rule.formula.table([state[model.index[name]] for name in rule.variables]) == state[node]
+        for node, rule in enumerate(model.logic.values())
+        if node not in controls
+    )
 
 
 def replay(model: Model, controls: Sequence[int], orbit: Orbit, steps: int) -> Draft:
@@ -29,12 +41,12 @@ def replay(model: Model, controls: Sequence[int], orbit: Orbit, steps: int) -> D
     if orbit.necklace is None:
         start = 0
         for node in controls:
-            rows[node] = ([int(state[node]) for state in orbit.states] * rounds)[: steps + 1]
+            rows[node] = (bytes(int(state[node]) for state in orbit.states) * rounds)[: steps + 1]
     else:
         # The last control shows the necklace from its first bead, as it does in a pulse.
         delays = Necklaces(model).delays
         start = delays[controls[-1]] if controls else 0
-        beads = list(map(int, orbit.necklace[: orbit.period])) * rounds
+        beads = bytes(map(int, orbit.necklace[: orbit.period])) * rounds
         for node in controls:
             first = (start - delays[node]) % orbit.period
             rows[node] = beads[first : first + steps + 1]
@@ -63,26 +75,40 @@ def state_law(derived: Wiring, controls: Collection[int], state: Partial, steps:
     """Algorithm 2: a control is 0 at T - k when it alone decides, k steps on, a node to be 0."""
     frontiers: list[_Frontiers | None] = [None] * len(derived)
     for node in reversed(derived.order):
-        frontiers[node] = (node, _merged([frontiers[n] for n in derived.successors[node]]))
+        frontiers[node] = (node, 1, _merged([frontiers[n] for n in derived.successors[node]]))
     rows = {}
     for control in controls:
-        row, time, frontier = [1] * (steps + 1), steps, frontiers[control]
+        row, time, frontier = bytearray(b"\1" * (steps + 1)), steps, frontiers[control]
         while frontier:
-            node, frontier = frontier
+            node, length, frontier = frontier
             row[time] = state.get(node, 1)
-            time -= 1
-        rows[control] = row
+            time -= length
+        rows[control] = bytes(row)
     return Draft(rows, steps, state, "algorithm-2")
 
 
-def _merged(lists: Iterable[_Frontiers | None]) -> _Frontiers | None:
+def _merged(lists: list[_Frontiers | None]) -> _Frontiers | None:
     """Walk the lists side by side until one is left, and share its tail. A chain costs nothing."""
-    merged = []
+    if len(lists) == 1:
+        return lists[0]
+    runs: list[tuple[int, int]] = []
     while len(left := {id(each): each for each in lists if each}) > 1:
-        nodes = {node for node, _ in left.values()}
-        merged.append(nodes.pop() if len(nodes) == 1 else _SEVERAL)
-        lists = [tail for _, tail in left.values()]
+        nodes = {node for node, _, _ in left.values()}
+        node = nodes.pop() if len(nodes) == 1 else _SEVERAL
+        length = max(length for _, length, _ in left.values())
+        lists = [_skipped(each, length) for each in left.values()]
+        if node == _SEVERAL and runs and runs[-1][0] == _SEVERAL:
+            length += runs.pop()[1]
+        runs.append((node, length))
     tail = next(iter(left.values()), None)
-    for node in reversed(merged):
-        tail = (node, tail)
+    for node, length in reversed(runs):
+        tail = (node, length, tail)
     return tail
+
+
+def _skipped(frontiers: _Frontiers | None, steps: int) -> _Frontiers | None:
+    while frontiers and steps:
+        node, length, tail = frontiers
+        frontiers = tail if length <= steps else (node, length - steps, tail)
+        steps = max(0, steps - length)
+    return frontiers

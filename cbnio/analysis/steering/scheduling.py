@@ -75,11 +75,9 @@ def _by_law(
     if not isinstance(target, StateTarget):
         draft = laws.replay(model, controls, target.orbit, steps)
         return prove_by_sweep(model, derived, draft, target)
-    if len(target.values) == len(model.nodes):
-        draft = laws.constant(controls, target.values, steps)
-        if proved := prove_by_sweep(model, derived, draft, target):
-            return proved
     chosen = set(controls)
+    if len(target.values) == len(model.nodes) and laws.can_rest(model, chosen, target.values):
+        return prove_by_sweep(model, derived, laws.constant(controls, target.values, steps), target)
     if chosen.issuperset(model.violating) and inseparable_node(derived, chosen) is None:
         draft = laws.state_law(derived, controls, target.values, steps)
         return prove_by_sweep(model, derived, draft, target)
