@@ -1,3 +1,7 @@
+import atexit
+import os
+import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +16,7 @@ from cbnio.analysis.minimization import (
     tradeoff,
 )
 from cbnio.analysis.minimization.enumeration import DEFAULT_LIMIT
+from cbnio.analysis.minimization.highs import busy_threads
 from cbnio.analysis.minimization.request import Goal
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, fields_of, print_json, status_line
@@ -24,7 +29,7 @@ from cbnio.formats.source import load
 _CONDITIONS = {
     "orbit": "every cycle has a control on it",
     "state": "every cycle has a control on it, and each other node is a conjunction with a "
-    "regulator to itself",
+    "regulator that drives no other uncontrolled node",
 }
 _STOPS = {
     "time limit": "The search stopped at the time limit. Raise --time-limit to go further.",
@@ -120,7 +125,18 @@ def command(
         with Page(full) as page:
             restricted = bool(require or forbid or candidates)
             _Report(page, best, costs_file is not None, restricted, max_time).show(result)
-    return STATUS["no" if best.controls is None else "yes"]
+    status = STATUS["no" if best.controls is None else "yes"]
+    if busy_threads():
+        atexit.register(_leave_solver_behind, status)
+    return status
+
+
+def _leave_solver_behind(status: int) -> None:
+    """The answer is out, so the user need not wait for a cancelled solver to wind down."""
+    if busy_threads():
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(status)
 
 
 def _check_modes(list_all: bool, shapes_list: bool, show_front: bool, draws: bool) -> None:

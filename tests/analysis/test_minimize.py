@@ -145,6 +145,13 @@ def test_the_front_of_a_ring():
     assert result.complete
 
 
+def test_a_hub_and_a_timed_ring_are_proved_without_the_solver(monkeypatch):
+    monkeypatch.setattr(program, "_MOST_NODES", 0)
+    star = minimize(Model.from_rules({f"n{leaf}": "hub" for leaf in range(50)}), "state")
+    timed = minimize(ring(50), max_time=6)
+    assert [(result.cost, result.optimal) for result in (star, timed)] == [(50, True), (8, True)]
+
+
 def test_long_rings_and_chains():
     size = 30_000
     model = ring(size)

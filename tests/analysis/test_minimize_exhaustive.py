@@ -22,6 +22,14 @@ def random_rules(chance, size):
     }
     if chance.random() < 0.3:
         edges |= {(b, a) for a, b in sorted(edges) if chance.random() < 0.5}
+    elif chance.random() < 0.4:
+        # Genes with several levels, as in a multivalued model that was made Boolean.
+        gene = {name: chance.choice(names[: size // 2 + 1]) for name in names}
+        edges = {
+            (a, b)
+            for a, b in itertools.permutations(names, 2)
+            if (gene[a] == gene[b] or (gene[a], gene[b]) in edges) and chance.random() < 0.9
+        }
     odd = chance.choice([0, 0, 0.2])
     return {
         b: (" | " if chance.random() < odd else " & ").join(a for a in names if (a, b) in edges)
@@ -87,7 +95,7 @@ case_for = cache(Case)
 def cases(request, monkeypatch):
     """Heuristics settle most small graphs, so each case also runs with the solver doing it all."""
     if request.param == "solver alone":
-        monkeypatch.setattr(search, "first_set", lambda problem, _: set(problem.allowed))
+        monkeypatch.setattr(search, "first_set", lambda problem, *_: set(problem.allowed))
         monkeypatch.setattr(search, "improvements", lambda *_: iter(()))
         monkeypatch.setattr(search, "packing_bounds", lambda *_: iter(()))
         return [case for case in map(case_for, SEEDS) if all(case.prices.values())]

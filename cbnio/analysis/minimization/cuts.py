@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from cbnio.analysis.minimization.problem import Problem
 from cbnio.core.wiring import Wiring
 
 _LEAST_EXCESS = 0.05
@@ -18,7 +19,8 @@ class Choice(NamedTuple):
 class Conflicts:
     """Which choices exclude one another. A set of choices is the bits of an integer."""
 
-    def __init__(self, wiring: Wiring, choices: Sequence[Choice]) -> None:
+    def __init__(self, problem: Problem, choices: Sequence[Choice]) -> None:
+        wiring = problem.wiring
         freeing, involving = [0] * len(wiring), [0] * len(wiring)
         for index, (node, group) in enumerate(choices):
             freeing[node] |= 1 << index
@@ -26,7 +28,8 @@ class Conflicts:
                 involving[member] |= 1 << index
         self._excluded = []
         for index, (node, group) in enumerate(choices):
-            partners = set(wiring.predecessors[node]).intersection(wiring.successors[node])
+            sources, targets = set(wiring.predecessors[node]), set(wiring.successors[node])
+            partners = sources | targets if problem.max_time == 1 else sources & targets
             excluded = involving[node]
             for other in (node, *group, *partners):
                 excluded |= freeing[other]
@@ -52,7 +55,7 @@ class Conflicts:
 
 
 class Widening:
-    """Turns a cycle into a ring of layers, which stands for many cycles at once.
+    """Turns each node of a cycle or a long path into a layer, to stand for many such routes.
 
     Within a layer all edges go both ways, so at most one node stays uncontrolled. Each layer has
     all edges to the next, so some layer is wholly controlled. The levels of a multivalued gene,
@@ -64,13 +67,15 @@ class Widening:
         self._targets = list(map(set, wiring.successors))
         self._partners = list(map(set.intersection, self._sources, self._targets))
 
-    def widened(self, cycle: Sequence[int], values: Sequence[float]) -> list[int]:
-        """Nodes of which fewer than the cycle's length can stay uncontrolled."""
-        layers = [{node} for node in cycle]
-        used = set(cycle)
+    def widened(self, route: Sequence[int], is_cycle: bool, values: Sequence[float]) -> list[int]:
+        """Nodes of which fewer than the route's length can stay uncontrolled."""
+        layers = [{node} for node in route]
+        if not is_cycle:
+            layers.append(set())  # between the last layer and the first, so no edges are needed
+        used = set(route)
         offers = sorted(
             (values[other], other, index)
-            for index, node in enumerate(cycle)
+            for index, node in enumerate(route)
             for other in self._partners[node]
         )
         for _, node, index in offers:

@@ -1,12 +1,14 @@
 """Settle the nodes that leave no choice, and split the rest into independent problems."""
 
 import math
-from collections.abc import Collection, Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from cbnio.analysis.minimization.contraction import FORBIDDEN, ShrinkingGraph
+from cbnio.analysis.minimization.contraction import ShrinkingGraph
 from cbnio.analysis.minimization.problem import Problem
 from cbnio.analysis.minimization.request import Request
+from cbnio.core.runtime import Deadline
 from cbnio.core.wiring import Wiring
 
 
@@ -16,16 +18,17 @@ class Decomposition(NamedTuple):
     """Smallest first, so that a hard part cannot keep the easy ones from being solved."""
 
 
-def decompose(request: Request, keep_every_set: bool) -> Decomposition:
+def decompose(request: Request, keep_every_set: bool, deadline: Deadline) -> Decomposition:
     """Unless ``keep_every_set``, this may lose valid sets, but never all of the cheapest."""
     wiring, weights, max_time = request.model.wiring, request.weights, request.max_time
     forced = _forced(request)
     free = Wiring(
         [
-            () if node in forced else [source for source in sources if source not in forced]
+            () if node in forced else _without(sources, forced)
             for node, sources in enumerate(wiring.predecessors)
         ]
     )
+    deadline.check()
     nodes: Sequence[int] = range(len(wiring))
     if request.goal == "orbit" and max_time is None and not keep_every_set:
         graph = ShrinkingGraph(free, weights)
@@ -35,6 +38,7 @@ def decompose(request: Request, keep_every_set: bool) -> Decomposition:
         weights = [weights[node] for node in nodes]
     groups, needy = _groups(wiring, forced) if request.goal == "state" else ([], frozenset())
     free = _edges_on_cycles(free) if max_time is None else _edges_on_long_walks(free, max_time)
+    deadline.check()
     parts = _split(Problem(free, weights, nodes, max_time, groups, needy))
     return Decomposition(frozenset(forced), sorted(parts, key=len))
 
@@ -47,23 +51,29 @@ def _forced(request: Request) -> set[int]:
     forced |= request.required
     if request.goal == "state":
         forced.update(request.model.violating)
-        separable: set[int] = set()
-        for targets in wiring.successors:
-            fixed = [target for target in targets if request.weights[target] == FORBIDDEN]
-            if len(fixed) <= 1:
-                separable.update(fixed or targets)
-        forced.update(node for node in range(len(wiring)) if node not in separable)
+        # A regulator that drives a forbidden node cannot serve another.
+        rivals = Counter(
+            source
+            for node, sources in enumerate(wiring.predecessors)
+            if node not in request.allowed
+            for source in sources
+        )
+        forced.update(
+            node for node in request.allowed if all(map(rivals.get, wiring.predecessors[node]))
+        )
     return forced
 
 
-def _groups(wiring: Wiring, forced: Collection[int]) -> tuple[list[Sequence[int]], frozenset[int]]:
+def _groups(wiring: Wiring, forced: set[int]) -> tuple[list[Sequence[int]], frozenset[int]]:
     """A node that has a regulator to itself already asks nothing of the others."""
-    groups = dict.fromkeys(
-        tuple(target for target in targets if target not in forced) for targets in wiring.successors
-    )
+    groups = dict.fromkeys(tuple(_without(targets, forced)) for targets in wiring.successors)
     content = {group[0] for group in groups if len(group) == 1}
     needy = frozenset(node for group in groups for node in group if node not in content)
     return [group for group in groups if not needy.isdisjoint(group)], needy
+
+
+def _without(nodes: Sequence[int], forced: set[int]) -> Sequence[int]:
+    return nodes if forced.isdisjoint(nodes) else [node for node in nodes if node not in forced]
 
 
 def _edges_on_cycles(wiring: Wiring) -> Wiring:

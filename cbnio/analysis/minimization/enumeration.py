@@ -64,8 +64,8 @@ def minimum_sets(
             # The rest of the time is for checking the sets.
             _extend(parts, most, run, deadline.share(0.8))
     with run.step():
-        # What was found before Ctrl-C is still worth a moment.
-        checking = Deadline(0.5) if run.is_interrupted else deadline
+        # Sets found before Ctrl-C still get a moment. Naming the sets takes as long as this.
+        checking = Deadline(0.5) if run.is_interrupted else deadline.share(0.5)
         for controls in itertools.islice(_combinations(search.forced, parts), 1, most):
             checking.check()
             times[controls] = verified_time(request, controls)

@@ -121,7 +121,7 @@ class _Front:
 
     def _sketch(self, time: int, deadline: Deadline) -> None:
         search = Search(replace(self._request, max_time=time), self._run, f"within {time} steps: ")
-        search.guess(deadline)
+        search.guess(deadline, deadline)
         self._searches[time] = search
         self._record(time)
         search.pack(deadline)

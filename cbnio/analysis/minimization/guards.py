@@ -19,11 +19,17 @@ class SeparationGuard:
 
     def permits(self, node: int) -> bool:
         needy = self._problem.needy
-        groups = [self._free[index] for index in self._problem.memberships[node]]
-        if node in needy and all(groups):
-            return False
-        losers = Counter(free[0] for free in groups if len(free) == 1 and free[0] in needy)
-        return all(lost < self._own_groups[loser] for loser, lost in losers.items())
+        is_served, losers = node not in needy, []
+        for index in self._problem.memberships[node]:
+            if not (free := self._free[index]):
+                is_served = True
+            elif len(free) == 1 and free[0] in needy:
+                if self._own_groups[free[0]] == 1:
+                    return False
+                losers.append(free[0])
+        if is_served and len(losers) > 1:
+            return all(lost < self._own_groups[loser] for loser, lost in Counter(losers).items())
+        return is_served
 
     def release(self, node: int) -> None:
         for index in self._problem.memberships[node]:

@@ -2,30 +2,30 @@
 
 import random
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import suppress
 
 from cbnio.analysis.minimization.feedback import cycle_breakers
 from cbnio.analysis.minimization.guards import SeparationGuard, TimeGuard
 from cbnio.analysis.minimization.problem import Problem
 from cbnio.analysis.minimization.pruning import free_order, pruned
-from cbnio.core.runtime import Deadline
+from cbnio.core.runtime import Deadline, OutOfTime
 
 
-def first_set(problem: Problem, deadline: Deadline) -> set[int]:
-    """An inclusion-minimal valid set."""
-    if problem.needy or problem.max_time is not None:
-        return completed(problem, _separating_set(problem, deadline), deadline)
-    return cycle_breakers(problem.wiring, problem.weights, deadline)
+def first_set(problem: Problem, deadline: Deadline, hurry: Deadline) -> set[int]:
+    """A valid set. It is inclusion-minimal if only cycles matter, or until ``hurry`` expires."""
+    if not problem.needy and problem.max_time is None:
+        return cycle_breakers(problem.wiring, problem.weights, deadline)
+    controls = _repaired(problem, _separating_set(problem, hurry), deadline)
+    try:
+        return trimmed(problem, controls, _dearest_first(problem, controls, hurry), hurry)
+    except OutOfTime:
+        return controls
 
 
 def completed(problem: Problem, controls: Collection[int], deadline: Deadline) -> set[int]:
     """An inclusion-minimal valid set near this one, which may leave cycles and long paths."""
-    chosen = {
-        *controls,
-        *cycle_breakers(problem.wiring.derived(controls), problem.weights, deadline),
-    }
-    if problem.max_time is not None:
-        _cut_long_paths(problem, chosen, problem.max_time)
-    return trimmed(problem, chosen, _dearest_first(problem, chosen), deadline)
+    controls = _repaired(problem, controls, deadline)
+    return trimmed(problem, controls, _dearest_first(problem, controls, deadline), deadline)
 
 
 def trimmed(
@@ -76,28 +76,32 @@ def improvements(
             yield controls
 
 
-def _dearest_first(problem: Problem, nodes: Iterable[int]) -> list[int]:
+def _repaired(problem: Problem, controls: Collection[int], deadline: Deadline) -> set[int]:
+    chosen = cycle_breakers(problem.wiring.derived(controls), problem.weights, deadline)
+    chosen.update(controls)
+    if problem.max_time is not None:
+        _cut_long_paths(problem, chosen, problem.max_time)
+    return chosen
+
+
+def _dearest_first(problem: Problem, nodes: Iterable[int], deadline: Deadline) -> list[int]:
     """By weight for each node that it would get in the way of."""
-    wiring, groups = problem.wiring, problem.groups
-
-    def merit(node: int) -> float:
-        rivals = sum(len(groups[index]) for index in problem.memberships[node])
-        edges = len(wiring.predecessors[node]) + len(wiring.successors[node])
-        return -problem.weights[node] / (1 + (rivals if problem.needy else edges))
-
-    return sorted(sorted(nodes), key=merit)
+    deadline.check()
+    return sorted(sorted(nodes), key=lambda node: -problem.weights[node] / problem.crowding[node])
 
 
-def _separating_set(problem: Problem, deadline: Deadline) -> set[int]:
+def _separating_set(problem: Problem, hurry: Deadline) -> set[int]:
     if not problem.needy:
         return set()
     controls = set(problem.allowed)
-    guard = SeparationGuard(problem, controls)
-    for node in _dearest_first(problem, controls):
-        deadline.check()
-        if guard.permits(node):
-            guard.release(node)
-            controls.remove(node)
+    with suppress(OutOfTime):
+        order = _dearest_first(problem, controls, hurry)
+        guard = SeparationGuard(problem, controls)
+        for node in order:
+            hurry.check()
+            if guard.permits(node):
+                guard.release(node)
+                controls.remove(node)
     return controls
 
 

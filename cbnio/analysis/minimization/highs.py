@@ -1,5 +1,6 @@
 """A thin door to the HiGHS solver that keeps to a deadline and answers Ctrl-C."""
 
+import atexit
 import math
 import threading
 from collections.abc import Mapping
@@ -20,6 +21,19 @@ _OPTIONS = {
     "mip_allow_restart": False,
 }
 _POLL_SECONDS = 0.1
+_THREAD_NAME = "cbnio-solver"
+
+
+def busy_threads() -> list[threading.Thread]:
+    """Solvers at work. One that was told to stop may take many seconds to notice."""
+    return [thread for thread in threading.enumerate() if thread.name == _THREAD_NAME]
+
+
+@atexit.register
+def _wait_for_solvers() -> None:
+    """A solver that calls back into a Python that is shutting down would crash it."""
+    for thread in busy_threads():
+        thread.join()
 
 
 class Highs:
@@ -88,6 +102,9 @@ class Highs:
         self.solutions, self.bound = [], 0.0
         self._solver.setOptionValue("objective_bound", ceiling)
         self._solver.setOptionValue("objective_target", enough)
+        # A backstop for the steps that read the clock but never call back.
+        spent = self._solver.getRunTime()
+        self._solver.setOptionValue("time_limit", spent + self._deadline.remaining + _POLL_SECONDS)
         finished = threading.Event()
 
         def run() -> None:
@@ -98,7 +115,7 @@ class Highs:
 
         # The solver gets a thread of its own, so that this one stays free to take the signal.
         try:
-            threading.Thread(target=run, name="cbnio-solver").start()
+            threading.Thread(target=run, name=_THREAD_NAME, daemon=True).start()
             while not finished.wait(min(_POLL_SECONDS, self._deadline.remaining)):
                 self._deadline.check()
         except (OutOfTime, KeyboardInterrupt):
@@ -107,6 +124,8 @@ class Highs:
             finished.wait(_POLL_SECONDS)
             raise
         status = str(self._solver.getModelStatus().name)
+        if status == "kTimeLimit":
+            raise OutOfTime
         if status not in ("kOptimal", "kObjectiveTarget", "kInfeasible", "kObjectiveBound"):
             raise RuntimeError(f"HiGHS stopped with the status {status}")
         return status

@@ -4,7 +4,6 @@ An *obstacle* is a set of nodes of which every valid set holds one. Each obstacl
 much weight as all its nodes have left, and no valid set weighs less than the total taken.
 """
 
-import itertools
 from collections.abc import Collection, Iterator, Sequence
 
 from cbnio.analysis.minimization.problem import Problem
@@ -20,6 +19,10 @@ def packing_bounds(problem: Problem, deadline: Deadline) -> Iterator[int]:
     left = list(problem.weights)
     spent = {node for node, weight in enumerate(left) if not weight}
     total = 0
+    for rivals in _sole_rivals(problem):
+        total += problem.weight(rivals) - int(max(map(left.__getitem__, rivals)))
+        spent.update(rivals)
+        yield total
     for obstacle in _obstacles(problem, spent, deadline):
         payers = [node for node in obstacle if node in problem.allowed]
         share = int(min(map(left.__getitem__, payers)))
@@ -29,6 +32,20 @@ def packing_bounds(problem: Problem, deadline: Deadline) -> Iterator[int]:
                 spent.add(node)
         total += share
         yield total
+    if problem.max_time is not None:
+        # Packing paths round a long cycle leaves a last stretch, which needs a control too.
+        cycle = problem.wiring.find_cycle()
+        least = min((problem.weights[node] for node in cycle), default=0)
+        yield max(total, -(-len(cycle) // (problem.max_time + 1)) * int(least))
+
+
+def _sole_rivals(problem: Problem) -> Iterator[list[int]]:
+    """Needy nodes that share their only group. All but one of them are controls."""
+    needy = problem.needy & problem.allowed
+    for group in problem.groups:
+        rivals = [node for node in group if len(problem.memberships[node]) == 1 and node in needy]
+        if len(rivals) > 2:
+            yield rivals
 
 
 def _obstacles(problem: Problem, spent: set[int], deadline: Deadline) -> Iterator[Collection[int]]:
@@ -45,19 +62,23 @@ def _obstacles(problem: Problem, spent: set[int], deadline: Deadline) -> Iterato
 
 def _rivalries(problem: Problem, spent: set[int], deadline: Deadline) -> Iterator[set[int]]:
     """A needy node, with one rival from each of its groups."""
+    unspent = list(map(list, problem.groups))
     for node in sorted(problem.needy, key=lambda node: (len(problem.memberships[node]), node)):
         deadline.check()
-        if node in spent:
-            continue
-        obstacle = {node}
-        for index in problem.memberships[node]:
-            rivals = (other for other in problem.groups[index] if other != node)
-            rival = next(itertools.filterfalse(spent.__contains__, rivals), None)
-            if rival is None:
-                break
-            obstacle.add(rival)
-        else:
-            yield obstacle
+        if node not in spent:
+            rivals = [_rival(node, unspent[index], spent) for index in problem.memberships[node]]
+            if all(rivals):
+                yield {node}.union(*rivals)
+
+
+def _rival(node: int, group: list[int], spent: set[int]) -> list[int]:
+    """One other member that is not spent, or none. Spent ones leave the group for good."""
+    found: list[int] = []
+    while group and len(found) < 2:
+        if (member := group.pop()) not in spent:
+            found.append(member)
+    group += found
+    return [member for member in found if member != node][:1]
 
 
 def _paths(wiring: Wiring, spent: set[int], length: int, deadline: Deadline) -> Iterator[list[int]]:

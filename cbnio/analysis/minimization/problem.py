@@ -44,5 +44,14 @@ class Problem:
                 memberships[node].append(index)
         return memberships
 
+    @cached_property
+    def crowding(self) -> list[int]:
+        """One more than the number of ways in which each node, left free, hinders another."""
+        if self.needy:
+            size = list(map(len, self.groups)).__getitem__
+            return [1 + sum(map(size, groups)) for groups in self.memberships]
+        edges = zip(self.wiring.predecessors, self.wiring.successors, strict=True)
+        return [1 + len(sources) + len(targets) for sources, targets in edges]
+
     def weight(self, controls: Iterable[int]) -> int:
         return int(sum(map(self.weights.__getitem__, controls)))

@@ -55,9 +55,10 @@ class Program:
         self._solver = Highs([float(weight / self._unit) for weight in weights], allowed, deadline)
         self._add_separation()
         self._widening = Widening(problem.wiring)
-        self._rows: set[tuple[frozenset[int], int]] = set()
-        cycles = itertools.islice(short_cycles(problem.wiring, deadline), _MOST_FIRST_ROWS)
-        self._add_cycles(cycles, [0.0] * len(problem))
+        self._rows: set[tuple[tuple[int, ...], int]] = set()
+        zeros = [0.0] * len(problem)
+        for cycle in itertools.islice(short_cycles(problem.wiring, deadline), _MOST_FIRST_ROWS):
+            self._add_route(cycle, True, zeros)
 
     def demand(self, one_of: Iterable[int] = (), or_not_all_of: Collection[int] = ()) -> None:
         terms = dict.fromkeys(sorted(one_of), 1) | dict.fromkeys(sorted(or_not_all_of), -1)
@@ -65,9 +66,8 @@ class Program:
 
     def tighten(self, goal: float = math.inf) -> None:
         """Add what fractional solutions violate, which is cheap, until `bound` meets the goal."""
-        wiring = self._problem.wiring
         is_small = len(self._choices) <= _MOST_CHOICES_FOR_CUTS
-        conflicts = Conflicts(wiring, self._choices) if is_small else None
+        conflicts = Conflicts(self._problem, self._choices) if is_small else None
         history = []
         while (values := self._solver.relax()) is not None:
             self._raise_bound(self._solver.bound)
@@ -125,24 +125,24 @@ class Program:
         problem, deadline = self._problem, self._deadline
         values = [max(0.0, value) for value in values[: len(problem)]]
         cycles = list(light_cycles(problem.wiring, values, deadline))
-        self._add_cycles(cycles, values)
-        walks = []
-        if problem.max_time is not None:
-            walks = list(light_walks(problem.wiring, values, problem.max_time + 1, deadline))
-        for walk in walks:
-            self._add_at_least(1, walk)
-        return bool(cycles or walks)
-
-    def _add_cycles(self, cycles: Iterable[Sequence[int]], values: Sequence[float]) -> None:
         for cycle in cycles:
-            nodes = self._widening.widened(cycle, values)
-            self._add_at_least(len(nodes) - len(cycle) + 1, nodes)
+            self._add_route(cycle, True, values)
+        paths = []
+        if problem.max_time is not None:
+            walks = light_walks(problem.wiring, values, problem.max_time + 1, deadline)
+            # A walk that repeats a node holds a light cycle, and those are dealt with above.
+            paths = [walk for walk in walks if len(set(walk)) == len(walk)]
+        for path in paths:
+            self._add_route(path, False, values)
+        return bool(cycles or paths)
 
-    def _add_at_least(self, count: int, nodes: Collection[int]) -> None:
+    def _add_route(self, route: Sequence[int], is_cycle: bool, values: Sequence[float]) -> None:
         self._deadline.check()
-        if (row := (frozenset(nodes), count)) not in self._rows:
+        nodes = self._widening.widened(route, is_cycle, values)
+        least = len(nodes) - len(route) + 1
+        if (row := (tuple(nodes), least)) not in self._rows:
             self._rows.add(row)
-            self._solver.add_row(dict.fromkeys(sorted(nodes), 1), count)
+            self._solver.add_row(dict.fromkeys(nodes, 1), least)
 
     def _add_cliques(self, values: Sequence[float], conflicts: Conflicts) -> None:
         size = len(self._problem)

@@ -17,6 +17,7 @@ Progress = Callable[[str], None]
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 _GRACE_SECONDS = 0.2
+_LEAST_SECONDS_TO_GUESS = 1.0
 _MOST_PATIENCE = 300
 
 
@@ -61,8 +62,8 @@ class PartSearch:
         self._packed = 0
         self._on_change = on_change
 
-    def guess(self, deadline: Deadline) -> None:
-        self._first = first_set(self.problem, deadline)
+    def guess(self, deadline: Deadline, hurry: Deadline) -> None:
+        self._first = first_set(self.problem, deadline, hurry)
         self._offer(self._first)
 
     def pack(self, deadline: Deadline) -> None:
@@ -145,15 +146,15 @@ class Search:
     def is_solved(self) -> bool:
         return self._is_split and all(part.is_solved for part in self.parts)
 
-    def guess(self, deadline: Deadline, keep_every_set: bool = False) -> None:
-        """Find a first set, in about linear time."""
+    def guess(self, deadline: Deadline, hurry: Deadline, keep_every_set: bool = False) -> None:
+        """Find a first set, in about linear time. After ``hurry``, it may be a rough one."""
         deadline.check()
         with collector_paused():
-            self.forced, problems = decompose(self.request, keep_every_set)
+            self.forced, problems = decompose(self.request, keep_every_set, deadline)
             self.parts = [PartSearch(problem, self._report) for problem in problems]
             self._is_split = True
             for part in self.parts:
-                part.guess(deadline)
+                part.guess(deadline, hurry)
 
     def pack(self, deadline: Deadline) -> None:
         """Find a first bound."""
@@ -174,8 +175,13 @@ class Search:
 
     def complete(self, deadline: Deadline, keep_every_set: bool = False) -> None:
         """All three steps. Even without time left, there is a first set and a try at a bound."""
-        self.guess(Deadline(), keep_every_set)
-        self.pack(Deadline(max(deadline.remaining, _GRACE_SECONDS)))
+        # A list holds inclusion-minimal sets only, so its first set is never a rough one.
+        hurry = Deadline(
+            None if keep_every_set else max(deadline.remaining, _LEAST_SECONDS_TO_GUESS)
+        )
+        with collector_paused():
+            self.guess(Deadline(), hurry, keep_every_set)
+            self.pack(Deadline(max(deadline.remaining, _GRACE_SECONDS)))
         self.solve(deadline)
 
     def _report(self) -> None:

@@ -70,8 +70,8 @@ def _lightest_cycle(
 
 def light_walks(
     wiring: Wiring, values: Sequence[float], length: int, deadline: Deadline
-) -> Iterator[frozenset[int]]:
-    """The lightest walk to each node. If it repeats a node it holds a cycle, so it still counts."""
+) -> Iterator[list[int]]:
+    """The lightest walk of ``length`` nodes to each node, if its values sum to clearly below 1."""
     totals = {node: value for node, value in enumerate(values) if value < _ENOUGH}
     layers: list[dict[int, int]] = []
     while totals and len(layers) < length - 1:
@@ -87,4 +87,4 @@ def light_walks(
         walk = [end]
         for parents in reversed(layers):
             walk.append(parents[walk[-1]])
-        yield frozenset(walk)
+        yield walk[::-1]
