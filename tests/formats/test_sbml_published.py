@@ -94,7 +94,7 @@ def test_multivalued_models_agree_with_their_twins_on_valid_states(path):
         ours = rules_by_id(cbnio.read(path))
     if twin.exists():
         theirs = aeon_rules(twin.read_bytes())
-        assert ours.keys() == theirs.keys()
+        assert ours.keys() == theirs.keys() == set(cbnio.read(path).nodes)
         for node, rule in ours.items():
             levels = set(re.findall(r"(\w+_b)([2-9])\b", f"{rule} {theirs[node]}"))
             valid = [f"({stem}{k} => {stem}{int(k) - 1})" for stem, k in sorted(levels)]

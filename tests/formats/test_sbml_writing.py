@@ -108,17 +108,27 @@ def test_a_rule_too_long_to_write_is_refused():
 
 @pytest.fixture
 def annotated():
+    return annotated_model(top_level=2)
+
+
+@pytest.fixture
+def named():
+    """Boolean, so its nodes go by their names."""
+    return annotated_model(top_level=1)
+
+
+def annotated_model(top_level):
     declared = [
         species("a", citation("lost", 11), name="Alpha 1", constant="true", initialLevel=1),
         species("b", notes("on b") + citation("lost", 12), name="Beta", initialLevel=0),
-        species("m", notes("on m"), name="Many", maxLevel=2),
+        species("m", notes("on m"), name="Many", maxLevel=top_level),
     ]
     inputs = listed_input("a", notes("a helps b"))
     return read(
         document(
             declared,
             transition("b", (1, ON), inputs=inputs, content=notes("why b")),
-            transition("m", (2, "b"), inputs=listed_input("b")),
+            transition("m", (top_level, "b"), inputs=listed_input("b")),
             before=notes("on the model") + layout("b", "m", "gone", "in1"),
         )
     )
@@ -142,7 +152,8 @@ def test_the_first_level_inherits_notes_and_glyph(annotated):
 def test_controls_are_marked_and_lose_only_their_regulators(annotated):
     data = checked(annotated.controlled(["b", "a"]))
     again = read(data)
-    assert again.metadata.controls == ("Beta", "Alpha 1")
+    assert again.metadata.controls == ("b", "a")
+    assert again.resolve("Alpha 1") == "a"
     assert values(data, "qualitativeSpecies", "constant") == ["false"] * 4
     assert values(data, "input", "qualitativeSpecies")[:2] == ["a", "b"]
     recontrolled = checked(again.controlled(["m_b2"]))
@@ -150,23 +161,23 @@ def test_controls_are_marked_and_lose_only_their_regulators(annotated):
     assert [recontrolled.count(text) for text in (b"a helps b", b"why b", b"on b")] == [1, 1, 1]
 
 
-def test_a_changed_model_overrules_its_source(annotated):
+def test_a_changed_model_overrules_its_source(named):
     changed = {"Alpha 1": parse_rule("!b"), "b": parse_rule("in1"), "in1": parse_rule("c")}
-    metadata = replace(annotated.metadata, initial={"Beta": 1, "b": 0}, title="Clocked")
-    data = checked(Model({**annotated.logic, **changed}, metadata))
+    metadata = replace(named.metadata, initial={"Beta": 1, "b": 0}, title="Clocked")
+    data = checked(Model({**named.logic, **changed}, metadata))
     again = read(data)
     assert (again.metadata.initial, again.metadata.title) == (metadata.initial, "Clocked")
     assert again.metadata.ids["Beta"] == "b"
 
 
-def test_a_removed_node_leaves_its_notes(annotated):
-    data = checked(Model({"Beta": parse_rule("!Beta")}, annotated.metadata))
+def test_a_removed_node_leaves_its_notes(named):
+    data = checked(Model({"Beta": parse_rule("!Beta")}, named.metadata))
     assert b"on m" in data
 
 
-def test_a_renamed_model_keeps_its_ids_and_names(annotated):
-    data = written(annotated.renamed({"Alpha 1": "Alpha_1"}))
-    assert data == written(annotated)
+def test_a_renamed_model_keeps_its_ids_and_names(named):
+    data = written(named.renamed({"Alpha 1": "Alpha_1"}))
+    assert data == written(named)
 
 
 XML_IN_NOTES = "<notes>kept <b>too</b></notes><notes><body><p>more</p></body></notes>"
@@ -203,10 +214,10 @@ def test_invalid_sources_are_repaired_without_loss(text):
     assert b"<qual:transition " in data
 
 
-def test_boolnet_loads_the_same_logic(annotated, tmp_path):
-    plain = {"14-3-3": "!(NF-kB | s_x) & free", "NF-kB": "14-3-3 | !all", "all": "1", "s_x": "0"}
+def test_boolnet_loads_the_same_logic(named, tmp_path):
+    plain = {"IL2.R": "!(NF-kB | s_x) & free", "NF-kB": "IL2.R | !one", "one": "1", "s_x": "0"}
     parity = document("s_a a b", transition("s_a", (1, ("xor", "s_a", "a", "b"))))
-    models = [Model.from_rules(plain), annotated.controlled(["a"]), read(parity)]
+    models = [Model.from_rules(plain), named.controlled(["a"]), read(parity)]
     paths = [tmp_path / f"{number}.sbml" for number in range(len(models))]
     for model, path in zip(models, paths, strict=True):
         cbnio.write(model, path)

@@ -49,6 +49,7 @@ def read_model(source: Source) -> Model:
         initial=initial,
         controls=tuple(names[id_] for id_ in dict.fromkeys(structure.controls) if id_ in names),
         ids={node: id_ for id_, node in names.items()},
+        original_names=_labels_not_used(structure, names),
         documents={"sbml": data},
     )
     return Model(logic, metadata)
@@ -68,16 +69,16 @@ def _node_ids(levels: Mapping[str, int]) -> dict[str, list[str]]:
 
 
 def _node_names(structure: Structure, ids: Mapping[str, list[str]]) -> dict[str, str]:
-    """The nodes of a multi-valued species go by their ids, as in bioLQM."""
-    labels: dict[str, str] = {}
-    split_names = list(structure.split_names)
-    for id_, species in structure.species.items():
-        if len(ids[id_]) == 1:
-            labels[id_] = species.name
-        else:
-            labels |= {level_id: level_id for level_id in ids[id_]}
-            split_names.append(species.name)
-    return names_by_id(labels, split_names)
+    """A model that is or was multi-valued goes by its ids, as in bioLQM."""
+    if structure.was_split or any(len(own) > 1 for own in ids.values()):
+        return {id_: id_ for own in ids.values() for id_ in own}
+    return names_by_id({id_: species.name for id_, species in structure.species.items()})
+
+
+def _labels_not_used(structure: Structure, names: Mapping[str, str]) -> dict[str, str]:
+    """The names of species that go by their ids. Users may still call them so, if unambiguous."""
+    labels = names_by_id({id_: species.name for id_, species in structure.species.items()})
+    return {id_: label for id_, label in labels.items() if names.get(id_) == id_ != label}
 
 
 def _rules(

@@ -46,8 +46,8 @@ class Structure:
     transitions: dict[str, list[Transition]] = field(default_factory=dict)
     title: str = ""
     controls: list[str] = field(default_factory=list)
-    split_names: list[str] = field(default_factory=list)
-    """The names of species that an earlier conversion split into levels."""
+    was_split: bool = False
+    """Whether an earlier conversion split multi-valued species into levels."""
     has_reactions: bool = False
 
 
@@ -193,7 +193,7 @@ def _add_model(structure: Structure, root: Element) -> None:
         if local_name(entry.tag) == "control":
             structure.controls.append(entry.get("species", ""))
         elif local_name(entry.tag) == "split":
-            structure.split_names.append(entry.get("name", "").strip())
+            structure.was_split = True
 
 
 def _refuse_without_species(model: Element, has_reactions: bool) -> None:

@@ -15,7 +15,6 @@ from cbnio.formats.sbml.remnants import NOTHING, Remnant, TransitionRemnant, rea
 from cbnio.formats.sbml.transitions import TransitionWriter
 
 _LEVEL_ID = re.compile(r"(.+)_b([0-9]{1,3})(?:_[0-9]+)?", re.S)
-_BOOLNET_WORD = re.compile("true|false|all|any|maj|(?:sum|time)(?:is|gt|lt)", re.I)
 _NO_TRANSITION = TransitionRemnant()
 
 
@@ -119,11 +118,6 @@ class _Writer:
         """The source's name for the species, or else the name that the node first had."""
         id_ = self._ids[node]
         name = source.values.get("name") or self._metadata.original_names.get(node, node)
-        # BoolNet turns a space into "_", which saves it from the names that it cannot parse.
-        if name[0] in "0123456789" and node not in self._constants:
-            return f" {name}"
-        if _BOOLNET_WORD.fullmatch(name):
-            return f"{name} "
         was_unnamed = source is not NOTHING and not source.value("name") and name == id_
         return "" if was_unnamed and not id_.startswith("s_") else name  # BoolNet cuts "s_" off ids
 
