@@ -10,7 +10,8 @@ StateLike = str | Mapping[str, int | None] | Sequence[int | None]
 Partial = dict[int, int]
 """The value of each node, by number, that a state sets."""
 
-_TRUTH = {"0": 0, "1": 1, "false": 0, "true": 1, "off": 0, "on": 1, "0.0": 0, "1.0": 1}
+_TRUTH = {"0": 0, "1": 1, "false": 0, "true": 1, "off": 0, "on": 1}
+_DECIMAL_BIT = re.compile(r"([01])(?:\.0+|,00?)?(?:e[+-]?0+)?")
 _UNSET = "-?"
 # The value ends an assignment, so a name may hold commas and spaces.
 _ASSIGNMENT = re.compile(r"[\s,;]*+([^=\n]++)=[^\S\n]*+([^\s,;=]*+)")
@@ -19,7 +20,10 @@ _FORMS = "Give a bit string in the model's node order, or a list such as a=1,b=0
 
 def truth_value(text: str) -> int | None:
     """0 or 1 for the ways in which people write them, otherwise ``None``."""
-    return _TRUTH.get(text.strip().lower())
+    text = text.strip().lower()
+    if text not in _TRUTH and (decimal := _DECIMAL_BIT.fullmatch(text)):
+        text = decimal[1]
+    return _TRUTH.get(text)
 
 
 def parse_state(model: Model, state: StateLike) -> Partial:

@@ -78,9 +78,11 @@ def read_costs(model: Model, source: Source) -> dict[str, float]:
     """A cost for each listed node, as ``a=2`` lines, a JSON object, or a table either way round."""
     with source.blamed():
         costs = {}
+        # Where semicolons separate cells, a point may mark thousands just as a comma may.
+        thousands = "[,.]" if ";" in source.text else ","
         for line, name, written in _pairs(model, source, _is_numeral):
             with _on_line(line):
-                costs[model.resolve(name)] = _cost(name, written)
+                costs[model.resolve(name)] = _cost(name, written, thousands)
         return costs
 
 
@@ -88,10 +90,10 @@ def _is_numeral(text: str) -> bool:
     return re.fullmatch(r"[+-]?[\d.,]+(?:e[+-]?\d+)?", text, re.I) is not None
 
 
-def _cost(name: str, written: str) -> float:
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", written):
-        cause = f"the cost {written} of {name!r} is ambiguous: the comma may mark thousands"
-        raise CbnioError(cause, "Use a decimal point, and no thousands separator")
+def _cost(name: str, written: str, thousands: str) -> float:
+    if re.fullmatch(rf"[1-9]\d{{0,2}}{thousands}\d{{3}}", written):
+        cause = f"the cost {written} of {name!r} is ambiguous: the mark may be for thousands"
+        raise CbnioError(cause, "Write it without a thousands mark, or with more or fewer decimals")
     try:
         cost = float(written.replace(",", "."))
     except ValueError:
@@ -125,13 +127,15 @@ def _table_pairs(model: Model, text: str, is_value: Callable[[str], bool]) -> li
         split = [Row(line, re.split(r"\s*=\s*|\s+(?=\S+$)", cells[0])) for line, cells in rows]
         rows = split if len(split[-1].cells) > 1 else rows
     rows = without_title(rows)
-    if len(rows) == 2 and model.find(rows[0].cells[-1]) and not is_value(rows[0].cells[-1]):
+    if len(rows) == 2 and model.find(rows[0].cells[-1]) and is_value(rows[1].cells[-1]):
         (_, names), (line, values) = rows
         if len(names) != len(values):
             cause = f"there are {len(values)} cells under {len(names)} names"
             raise CbnioError(cause, "Give one value under each name", line=line)
         is_label = names[0].lower() in {"", *_HEADINGS} and not model.find(names[0])
         return [(line, *pair) for pair in zip(names[is_label:], values[is_label:], strict=True)]
+    if rows and is_value(rows[-1].cells[0]) and not model.find(rows[-1].cells[0]):
+        rows = [Row(line, cells[::-1]) for line, cells in rows]
     if rows and not model.find(rows[0].cells[0]) and not is_value(rows[0].cells[-1]):
         rows = rows[1:]
     if not rows:

@@ -2,6 +2,7 @@
 
 import io
 import json
+import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
@@ -20,7 +21,7 @@ _UNKNOWN = 2  # written as an empty cell
 _DIGITS = bytes.maketrans(b"\0\1", b"01")
 _TIME_LABELS = ("time", "t", "step", "steps", "time step", "timestep")
 _CORNER_LABELS = ("", "node", "nodes", "gene", "genes", "name", "control", "controls")
-_TIME = re.compile(r"(?:t\s*=?\s*|X)?(\d{1,9})(?:[.,]0+)?", re.I)
+_TIME = re.compile(r"(?:t\s*=?\s*|X)?(\d{1,9}(?:[.,]\d{1,20})?(?:e\+?0?\d)?)", re.I)
 _LAYOUT = "Give a 'time' column with 0, 1, 2…, then a column of 0 and 1 for each control"
 
 
@@ -34,10 +35,13 @@ class _Strip(NamedTuple):
 
 def _read_table(source: Source) -> Schedule:
     strips = _strips(without_title(read_rows(source.text)))
-    if len(strips) > 1 and not strips[0].heading and strips[1].heading.lower() in _TIME_LABELS:
-        del strips[0]  # the row numbers that R and pandas add
+    timed = next((n for n, strip in enumerate(strips) if strip.heading.lower() in _TIME_LABELS), 0)
     order: Sequence[int] = range(len(strips[0].cells))
-    if strips[0].heading.lower() in _TIME_LABELS + _CORNER_LABELS:
+    if timed and (strips[timed].heading.lower() == "time" or not strips[0].heading):
+        order = _time_order(strips.pop(timed))
+        if not strips[0].heading:
+            del strips[0]  # the row numbers that R and pandas add
+    elif strips[0].heading.lower() in _TIME_LABELS + _CORNER_LABELS:
         order = _time_order(strips.pop(0))
     values: dict[str, bytes] = {}
     for strip in strips:
@@ -79,8 +83,10 @@ def _time_order(times: _Strip) -> list[int]:
     positions: dict[int, int] = {}
     for position, text in enumerate(times.cells):
         found = _TIME.fullmatch(text)
-        if not found or positions.setdefault(int(found[1]), position) != position:
-            cause = f"time {text} comes twice" if found else f"{text[:40]!r} is not a time step"
+        step = float(found[1].replace(",", ".")) if found else math.nan
+        if not step.is_integer() or positions.setdefault(int(step), position) != position:
+            cause = "comes twice" if step.is_integer() else "is not a whole time step"
+            cause = f"the time {text[:40]!r} {cause}"
             raise CbnioError(cause, _LAYOUT, line=times.lines[position + 1])
     for time in range(len(positions)):
         if time not in positions:
@@ -168,6 +174,6 @@ FORMATS = (
         holds="schedule",
         read=_read_json,
         write=_write_json,
-        detect=is_json,
+        detect=lambda source: 1 if is_json(source) else 0.5,
     ),
 )

@@ -25,6 +25,7 @@ def source(text):
         "time,v4,v7\n0,0,1\n1,1,0\n2,1,1\n",
         "time,0,1,2\nv4,0,1,1\nv7,1,0,1\n",
         "v4,v7\n0,1\n1,0\n1,1\n",
+        "v4,v7,time\n0,1,0\n1E+00,0,1E+00\n1,1,2.000e+00\n",
         "v4,0,1,1\nv7,1,0,1\n",
         "gene\tt0\tt1\tt2\nv4\t0\t1\t1\nv7\t1\t0\t1\n",
         '"","0","1","2"\n"v4",0,1,1\n"v7",1,0,1\n',
@@ -95,6 +96,7 @@ def test_bad_schedules(text, line, message):
         "node;value\nv1;TRUE\nv3;FALSE\n",
         "My target\nv1\t1\nv3\t0\n",
         "v1,v3\n1,0\n",
+        "1,v1\n0,v3\n",
         '"","v1","v3"\n"1",1,0\n',
         '{"v1": 1, "v3": false}',
     ],
@@ -125,6 +127,7 @@ def test_cost_files(two_cycles, text):
         (lists.read_state, "v1,1\nv2,2\n", "line 2: 'v2' is '2'"),
         (lists.read_state, "v1,1\nv1,0\n", "line 2: 'v1' is given two values"),
         (lists.read_costs, "v1;1,500\n", "ambiguous"),
+        (lists.read_costs, "v1;1.500\n", "ambiguous"),
         (lists.read_costs, "v1,-1\n", "0 or more"),
     ],
 )
