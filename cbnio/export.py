@@ -8,6 +8,7 @@ from typing import IO, Any, Literal
 from cbnio.analysis.steering.plan import Plan, proved_schedule
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
+from cbnio.core.runtime import collector_paused
 from cbnio.core.series import Schedule, Series
 from cbnio.formats import registry
 from cbnio.formats.declaration import Format, Holds
@@ -29,6 +30,7 @@ _OUTPUTS: dict[str, tuple[tuple[Holds, ...], tuple[_Writer, ...]]] = {
 }
 
 
+@collector_paused()
 def write(
     content: object,
     file: Writable,

@@ -1,9 +1,9 @@
 import click
 
-from cbnio.analysis.controllable import Answer, controllability
+from cbnio.analysis.controllable import Answer, Controllability, controllability
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, print_json
-from cbnio.export import write
+from cbnio.export import write, writers_for
 
 
 @click.command("controllable")
@@ -30,6 +30,7 @@ def command(
     Example:
       cbnio controllable models/two_cycles.bnet --controls v4,v7
     """
+    writers_for(Controllability, outputs, None)
     model = arguments.read_model(model_file, from_format)
     result = controllability(model, arguments.names_from(model, controls))
     answers = {"orbit": result.orbit, "state": result.state}

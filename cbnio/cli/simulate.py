@@ -8,7 +8,7 @@ from cbnio.cli.output import Page, print_json
 from cbnio.core.errors import CbnioError
 from cbnio.core.series import Trajectory
 from cbnio.core.states import parse_state
-from cbnio.export import write
+from cbnio.export import write, writers_for
 from cbnio.formats.reading import read_schedule
 
 
@@ -48,6 +48,7 @@ def command(
     Example:
       cbnio simulate models/two_cycles.bnet --initial 'v2=0,*=1' --steps 8
     """
+    writers_for(Trajectory, outputs, None)
     arguments.refuse_to_overwrite([model_file, schedule_file], outputs)
     model = arguments.read_model(model_file, from_format)
     schedule = None if schedule_file is None else read_schedule(arguments.readable(schedule_file))

@@ -5,8 +5,6 @@ import html
 import itertools
 from collections.abc import Iterable, Mapping, Sequence
 
-from cbnio.core.errors import listing
-
 _MOST_ROWS = 30
 _MOST_COLUMNS = 42
 _LONGEST_CELL = 300
@@ -18,7 +16,8 @@ def html_table(
     lines = [_row("th", header)] if header else []
     lines += [_row("td", row) for row in itertools.islice(rows, _MOST_ROWS)]
     rest = f"<p>and {row_count - _MOST_ROWS:,} more</p>" if row_count > _MOST_ROWS else ""
-    return f"<p><b>{html.escape(title)}</b></p><table>{''.join(lines)}</table>{rest}"
+    heading = f"<p><b>{html.escape(title)}</b></p>" if title else ""
+    return f"{heading}<table>{''.join(lines)}</table>{rest}"
 
 
 def _row(tag: str, cells: Sequence[object]) -> str:
@@ -32,11 +31,16 @@ def _cell(value: object) -> str:
         return str(value._repr_html_())
     if isinstance(value, Mapping):
         value = tuple(f"{key}={item}" for key, item in value.items())
-    if isinstance(value, tuple) and value and hasattr(value[0], "_repr_html_"):
+    if isinstance(value, str) or not isinstance(value, Sequence):
+        text = "" if value is None else str(value)
+    elif value and dataclasses.is_dataclass(value[0]):
         names = [field.name for field in _shown_fields(value[0])]
-        rows = ([getattr(item, name) for name in names] for item in value)
-        return html_table("", names, rows, len(value))
-    text = listing(map(str, value), _MOST_ROWS) if isinstance(value, tuple) else str(value)
+        return html_table("", names, ([getattr(v, n) for n in names] for v in value), len(value))
+    elif value and isinstance(value[0], tuple):
+        return html_table("", (), ([group] for group in value), len(value))
+    else:
+        rest = f" and {len(value) - _MOST_ROWS:,} more" if len(value) > _MOST_ROWS else ""
+        text = ", ".join(map(str, value[:_MOST_ROWS])) + rest
     return html.escape(text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…")
 
 
@@ -50,5 +54,5 @@ class Displayed:
 
     def _repr_html_(self) -> str:
         values = [(field.name, getattr(self, field.name)) for field in _shown_fields(self)]
-        rows = [row for row in values if row[1] is not None]
+        rows = [row for row in values if row[1] not in (None, ())]
         return html_table(type(self).__name__, (), rows, len(rows))

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from cbnio.core.errors import CbnioError
+from cbnio.core.errors import CbnioError, listing
+from cbnio.core.render import render_rule
 from cbnio.core.rule import FALSE, TRUE, Rule, RuleBuilder
 
 Expression = Any
@@ -78,4 +79,5 @@ class Expressions(Mapping[str, Expression]):
         return len(self._logic)
 
     def __repr__(self) -> str:
-        return f"<rules of {len(self)} nodes>"
+        shown = (f"{node!r}: {render_rule(rule)[:200]}" for node, rule in self._logic.items())
+        return f"{{{listing(shown, 30)}}}"

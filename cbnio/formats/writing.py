@@ -5,7 +5,6 @@ from collections.abc import Iterable, Mapping
 from cbnio.core.errors import counted, listing, warn
 from cbnio.core.model import Model
 from cbnio.core.names import portable_names, unused_name
-from cbnio.core.runtime import collector_paused
 from cbnio.core.series import Schedule, packed
 from cbnio.formats.declaration import Format
 from cbnio.formats.reading import plugin_failures
@@ -42,6 +41,6 @@ def encode(content: object, format: Format, transpose: bool = False) -> bytes:
     """The bytes of a file. A model must already have names that the format allows."""
     write = (transpose and format.write_transposed) or format.write
     assert write
-    with plugin_failures(format), collector_paused():
+    with plugin_failures(format):
         written = write(content)
         return written if isinstance(written, bytes) else written.encode("utf-8", "replace")
