@@ -47,7 +47,7 @@ def _in_folder_of_models(tmp_path, monkeypatch):
 
 
 def stored(name):
-    return ResultsFile(Path(name)).earlier_rows(resume=True, overwrite=False)
+    return ResultsFile(Path(name)).earlier_rows(resume=True)
 
 
 def redone(paths="m", output="r.csv", **options):
@@ -106,16 +106,14 @@ def test_the_first_version_stays_readable(data):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (FIRST_VERSION, {}, "already holds results"),
         ("gene,level\np53,1\n", {}, "does not hold the results"),
         ("gene,level\np53,1\n", {"resume": True}, "does not hold the results"),
-        ("gene,level\np53,1\n", {"overwrite": True}, "does not hold the results"),
         (FIRST_VERSION.replace("version", "version,mine"), {"resume": True}, "column 'mine'"),
         (FIRST_VERSION.replace(",1\n", ",2\n"), {"resume": True}, "line 2: .* version 2"),
         (FIRST_VERSION.replace(",3,", ",many,"), {"resume": True}, "nodes cannot be 'many'"),
         (FIRST_VERSION.replace("0.5", "NaN"), {"resume": True}, "seconds cannot be 'NaN'"),
         (FIRST_VERSION + "b.bnet,ff\n", {"resume": True}, "line 3: this is not a whole row"),
-        (FIRST_VERSION, {"overwrite": True, "format": "nope"}, "cannot read the format"),
+        (FIRST_VERSION, {"format": "nope"}, "cannot read the format"),
     ],
 )
 def test_a_refused_file_is_untouched(text, options, message):
@@ -125,9 +123,10 @@ def test_a_refused_file_is_untouched(text, options, message):
     assert Path("r.csv").read_text() == text
 
 
-def test_overwrite_starts_again():
+def test_a_run_without_resume_starts_again_and_keeps_a_copy():
     Path("r.csv").write_text(FIRST_VERSION)
-    rows = run_batch("m", "r.csv", overwrite=True, jobs=1)
+    rows = run_batch("m", "r.csv", jobs=1)
+    assert Path("r.csv.bak").read_text() == FIRST_VERSION
     assert stored("r.csv") == list(rows)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from cbnio.batch import records
 from cbnio.batch.paths import start_of
 from cbnio.batch.row import BatchRow
-from cbnio.core.errors import CbnioError
+from cbnio.core.errors import CbnioError, warn
 from cbnio.formats.saving import save
 from cbnio.formats.source import Source
 
@@ -35,8 +35,8 @@ class ResultsFile:
         self._path = path
         self._separator = records.SEPARATORS[path.suffix.lower()]
 
-    def earlier_rows(self, resume: bool, overwrite: bool) -> list[BatchRow]:
-        """The rows to resume from. Refuses a file that this run would destroy unasked."""
+    def earlier_rows(self, resume: bool) -> list[BatchRow]:
+        """The rows to resume from. Refuses a file that holds anything but results."""
         name = str(self._path)
         if not os.path.isfile(name) or not os.path.getsize(name):
             return []
@@ -50,14 +50,18 @@ class ResultsFile:
                 return []
             cause = "this file exists, and does not hold the results of a batch"
             raise CbnioError(cause, "Choose another name, or delete it", file=name)
-        if overwrite:
-            return []
         if not resume:
-            remedy = "Add --resume to keep its rows, or --overwrite to start again"
-            raise CbnioError("this file already holds results", remedy, file=name)
+            return []
         source = Source(name, data[:-3] + _TORN_CHARACTER.sub(b"", data[-3:]))
         with source.blamed():
             return records.decode(source.text, self._separator)
+
+    def back_up(self) -> None:
+        """A forgotten ``--resume`` should not cost the rows of a long run."""
+        if os.path.isfile(self._path) and holds_results(self._path):
+            backup = self._path.with_name(f"{self._path.name}.bak")
+            save([(backup, self._path.read_bytes())])
+            warn(f"{self._path} is started afresh, and its earlier rows are in {backup}")
 
     def replace(self, rows: Iterable[BatchRow]) -> None:
         lines = (records.encode(row, self._separator) for row in sorted(rows, key=lambda r: r.file))

@@ -38,7 +38,6 @@ def run_batch(
     out_dir: PathLike | None = None,
     timeout: float | None = DEFAULT_TIMEOUT,
     resume: bool = False,
-    overwrite: bool = False,
     jobs: int | None = None,
     executor: "Executor | None" = None,
     progress: Progress | None = None,
@@ -55,7 +54,7 @@ def run_batch(
         convert_to: A format in which each model is also written under ``out_dir``.
         timeout: Seconds for each model, or ``None``. The searches stop earlier, with their best.
         resume: Keep the rows of ``output`` whose model and options are unchanged.
-        overwrite: Discard the rows of ``output``.
+            Otherwise its rows move to a file with ``.bak`` added to the name.
         jobs: How many models run at once. By default, one for each core.
         executor: Runs the models in place of ``jobs``, and is left open. Its workers need cbnio,
             and must see the models at the same paths.
@@ -65,15 +64,15 @@ def run_batch(
 
     refuse_in_starting_worker()
     _check_resources(jobs, executor)
-    if resume and overwrite:
-        raise CbnioError("--resume keeps the rows that --overwrite discards", "Give one of them")
     if resume and output is None:
         raise CbnioError("there is no results file to resume", "Name it with -o")
     output_path = None if output is None else Path(output)
     results = ResultsFile(output_path) if output_path else None
-    earlier = results.earlier_rows(resume, overwrite) if results else []
+    earlier = results.earlier_rows(resume) if results else []
     tasks = _plan(paths, output_path, format, convert_to, out_dir, _seconds(timeout))
     rows, others = _sort_out(earlier, tasks)
+    if results and not resume:
+        results.back_up()
     if results:
         results.replace([*others, *rows.values()])
     with closing(outcomes([task for task in tasks if task not in rows], jobs, executor)) as stream:

@@ -17,7 +17,6 @@ _HEADER = ("file", "format", "nodes", "inputs", "edges", "violations", "min_orbi
 @click.argument("paths", metavar="PATH...", nargs=-1, required=True)
 @click.option("-o", "--output", metavar="FILE", help="Write the rows to .csv, .tsv or .jsonl.")
 @click.option("--resume", is_flag=True, help="Keep the rows of unchanged models in FILE.")
-@click.option("--overwrite", is_flag=True, help="Discard the rows in FILE.")
 @click.option("--from", "from_format", metavar="FORMAT", help="The format, if not detected.")
 @click.option("--convert-to", metavar="FORMAT", help="Also write each model in this format.")
 @click.option("--out-dir", metavar="DIR", help="The folder for converted models.")
@@ -36,7 +35,6 @@ def command(
     paths: tuple[str, ...],
     output: str | None,
     resume: bool,
-    overwrite: bool,
     from_format: str | None,
     convert_to: str | None,
     out_dir: str | None,
@@ -71,7 +69,6 @@ def command(
             out_dir=out_dir,
             timeout=timeout,
             resume=resume,
-            overwrite=overwrite,
             jobs=jobs,
             progress=report,
         )

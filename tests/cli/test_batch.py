@@ -63,7 +63,6 @@ def test_problems_show_on_standard_error_and_in_the_status(cli):
         (["--convert-to", "sbml"], "go together"),
         (["--convert-to", "sbml", "--out-dir", EXAMPLE], "cannot serve as a folder"),
         (["--resume"], "no results file to resume"),
-        (["--resume", "--overwrite", "-o", "r.csv"], "Give one of them"),
         (["--jobs", "0"], "the number of jobs is 0"),
         (["--timeout", "0"], "the timeout is 0"),
         (["--timeout", "nan"], "the timeout is nan"),
