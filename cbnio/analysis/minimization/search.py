@@ -180,7 +180,10 @@ class Search:
             None if keep_every_set else max(deadline.remaining, _LEAST_SECONDS_TO_GUESS)
         )
         with collector_paused():
+            start = time.monotonic()
             self.guess(Deadline(), hurry, keep_every_set)
+            # Leave time to check and print the answer, which grows with the network as this did.
+            deadline = Deadline(max(0.0, deadline.remaining - (time.monotonic() - start) / 4))
             self.pack(Deadline(max(deadline.remaining, _GRACE_SECONDS)))
         self.solve(deadline)
 
