@@ -1,47 +1,67 @@
 """Convert Boolean network models, find the genes to control, and compute proved schedules."""
 
-from cbnio.analysis.conjunctivity import check
-from cbnio.analysis.controllable import controllability
-from cbnio.analysis.minimization import minimize, minimum_sets, tradeoff
-from cbnio.analysis.orbit_listing import iter_orbits, orbits
-from cbnio.analysis.simulation import simulate
-from cbnio.analysis.steering import Plan, steer
-from cbnio.analysis.structure import control_expressions, derived_graph, irreducible_components
-from cbnio.batch import BatchRow, run_batch
-from cbnio.core.errors import CbnioError, CbnioWarning
-from cbnio.core.model import Model
-from cbnio.core.series import Schedule, Trajectory
-from cbnio.export import write
-from cbnio.formats.declaration import Format
-from cbnio.formats.reading import read, read_schedule
-from cbnio.formats.source import Source
+import importlib
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
-__all__ = [
-    "BatchRow",
-    "CbnioError",
-    "CbnioWarning",
-    "Format",
-    "Model",
-    "Plan",
-    "Schedule",
-    "Source",
-    "Trajectory",
-    "check",
-    "control_expressions",
-    "controllability",
-    "derived_graph",
-    "irreducible_components",
-    "iter_orbits",
-    "minimize",
-    "minimum_sets",
-    "orbits",
-    "read",
-    "read_schedule",
-    "run_batch",
-    "simulate",
-    "steer",
-    "tradeoff",
-    "write",
-]
+if TYPE_CHECKING:
+    from cbnio.analysis.conjunctivity import check as check
+    from cbnio.analysis.controllable import controllability as controllability
+    from cbnio.analysis.minimization.enumeration import minimum_sets as minimum_sets
+    from cbnio.analysis.minimization.front import tradeoff as tradeoff
+    from cbnio.analysis.minimization.smallest import minimize as minimize
+    from cbnio.analysis.orbit_listing import iter_orbits as iter_orbits
+    from cbnio.analysis.orbit_listing import orbits as orbits
+    from cbnio.analysis.simulation import simulate as simulate
+    from cbnio.analysis.steering.plan import Plan as Plan
+    from cbnio.analysis.steering.request import steer as steer
+    from cbnio.analysis.structure import control_expressions as control_expressions
+    from cbnio.analysis.structure import derived_graph as derived_graph
+    from cbnio.analysis.structure import irreducible_components as irreducible_components
+    from cbnio.batch.row import BatchRow as BatchRow
+    from cbnio.batch.run import run_batch as run_batch
+    from cbnio.core.errors import CbnioError as CbnioError
+    from cbnio.core.errors import CbnioWarning as CbnioWarning
+    from cbnio.core.model import Model as Model
+    from cbnio.core.series import Schedule as Schedule
+    from cbnio.core.series import Trajectory as Trajectory
+    from cbnio.export import write as write
+    from cbnio.formats.declaration import Format as Format
+    from cbnio.formats.reading import read as read
+    from cbnio.formats.reading import read_schedule as read_schedule
+    from cbnio.formats.source import Source as Source
+else:
+    # Each name is imported on first use, so a command or a worker starts with only what it needs.
+    _EXPORTS = {
+        "analysis.conjunctivity": ["check"],
+        "analysis.controllable": ["controllability"],
+        "analysis.minimization.enumeration": ["minimum_sets"],
+        "analysis.minimization.front": ["tradeoff"],
+        "analysis.minimization.smallest": ["minimize"],
+        "analysis.orbit_listing": ["iter_orbits", "orbits"],
+        "analysis.simulation": ["simulate"],
+        "analysis.steering.plan": ["Plan"],
+        "analysis.steering.request": ["steer"],
+        "analysis.structure": ["control_expressions", "derived_graph", "irreducible_components"],
+        "batch.row": ["BatchRow"],
+        "batch.run": ["run_batch"],
+        "core.errors": ["CbnioError", "CbnioWarning"],
+        "core.model": ["Model"],
+        "core.series": ["Schedule", "Trajectory"],
+        "export": ["write"],
+        "formats.declaration": ["Format"],
+        "formats.reading": ["read", "read_schedule"],
+        "formats.source": ["Source"],
+    }
+    _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
+    __all__ = sorted(_HOMES)
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'cbnio' has no attribute {name!r}")
+        globals()[name] = getattr(importlib.import_module(f"cbnio.{_HOMES[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 import cbnio
-from cbnio.batch import run_batch
+from cbnio import run_batch
 from cbnio.batch.destinations import destinations
 from cbnio.batch.discovery import find_models
 from tests.support.environment import MODELS, ROOT
@@ -167,6 +167,8 @@ def test_an_input_is_never_overwritten():
 
 
 def test_importing_loads_no_process_machinery():
-    code = "import sys, cbnio.batch; print({'pebble', 'multiprocessing', 'rich'} & {*sys.modules})"
+    code = (
+        "import sys, cbnio.batch.run; print({'pebble', 'multiprocessing', 'rich'} & {*sys.modules})"
+    )
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True)
     assert done.stdout == "set()\n"

@@ -14,8 +14,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from cbnio import CbnioError
-from cbnio.batch import run_batch
+from cbnio import CbnioError, run_batch
 from cbnio.formats.registry import list_formats
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals")
@@ -122,7 +121,7 @@ def test_an_unusable_executor_is_refused():
 
 
 def test_a_script_without_a_main_guard_is_told_so():
-    script = "from cbnio.batch import run_batch\nprint(run_batch('m/a.bnet', 'r.csv')[0].error)\n"
+    script = "from cbnio import run_batch\nprint(run_batch('m/a.bnet', 'r.csv')[0].error)\n"
     Path("script.py").write_text(script)
     done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
     assert "if __name__ == '__main__'" in done.stdout

@@ -6,8 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from cbnio import CbnioError
-from cbnio.batch import BatchRow, run_batch
+from cbnio import BatchRow, CbnioError, run_batch
 from cbnio.batch.results import ResultsFile
 
 NAMES = ("r.csv", "r.tsv", "r.jsonl")

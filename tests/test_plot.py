@@ -17,8 +17,7 @@ from matplotlib.colors import to_hex, to_rgb
 from PIL import Image
 
 import cbnio
-from cbnio import CbnioError, CbnioWarning, Model
-from cbnio.analysis.minimization import minimize, tradeoff
+from cbnio import CbnioError, CbnioWarning, Model, minimize, tradeoff
 from cbnio.core.rule import conjunction
 from cbnio.plot import draw, page
 from cbnio.plot.arrows import Box, Router
@@ -209,7 +208,7 @@ def test_a_published_model_keeps_every_name_and_a_page_like_shape(corpus):
 
 EVERY_PICTURE = """
 import hashlib, sys, cbnio
-from cbnio.analysis.minimization import tradeoff
+from cbnio import tradeoff
 from cbnio.plot import draw
 assert "matplotlib" not in sys.modules
 model = cbnio.read(sys.argv[1])

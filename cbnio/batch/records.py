@@ -14,7 +14,7 @@ from cbnio.core.states import truth_value
 from cbnio.formats.spreadsheet import Row, read_rows, without_title, write_rows
 
 SEPARATORS = {".csv": ",", ".tsv": "\t", ".jsonl": None}
-REMEDY = "Correct or delete that line, or start again with --overwrite"
+REMEDY = "Correct or delete that line, or start again without --resume"
 
 _VERSION = 1
 _TYPES = {field.name: get_type_hints(BatchRow)[field.name] for field in fields(BatchRow)}

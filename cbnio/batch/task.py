@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from cbnio.analysis.minimization import Minimum, minimize
+from cbnio.analysis.minimization.results import Minimum
+from cbnio.analysis.minimization.smallest import minimize
 from cbnio.batch.paths import sha256_of
 from cbnio.batch.row import BatchRow, printable
 from cbnio.core.errors import CbnioError, CbnioWarning

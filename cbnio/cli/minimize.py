@@ -7,17 +7,12 @@ from typing import Any
 
 import click
 
-from cbnio.analysis.minimization import (
-    Minimum,
-    MinimumSets,
-    Tradeoff,
-    minimize,
-    minimum_sets,
-    tradeoff,
-)
-from cbnio.analysis.minimization.enumeration import DEFAULT_LIMIT
+from cbnio.analysis.minimization.enumeration import DEFAULT_LIMIT, minimum_sets
+from cbnio.analysis.minimization.front import tradeoff
 from cbnio.analysis.minimization.highs import busy_threads
 from cbnio.analysis.minimization.request import Goal
+from cbnio.analysis.minimization.results import Minimum, MinimumSets, Tradeoff
+from cbnio.analysis.minimization.smallest import minimize
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, fields_of, print_json, status_line
 from cbnio.core.errors import CbnioError, counted

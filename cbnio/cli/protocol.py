@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Sequence
 
-from cbnio.analysis.steering import Plan
+from cbnio.analysis.steering.plan import Plan
 from cbnio.cli.output import Page
 from cbnio.core.errors import counted
 from cbnio.core.series import packed

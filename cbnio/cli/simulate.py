@@ -57,7 +57,7 @@ def command(
     except CbnioError as error:
         error.file = schedule_file
         raise
-    start = dict(model.metadata.initial) if model_initial else {}
+    start = dict(model.initial) if model_initial else {}
     if (given := arguments.state_from(model, initial)) is not None:
         start |= {model.nodes[node]: value for node, value in parse_state(model, given).items()}
     trajectory = simulate(model, schedule, start, steps)

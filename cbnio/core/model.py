@@ -122,6 +122,11 @@ class Model:
         )
 
     @property
+    def initial(self) -> Mapping[str, int]:
+        """The initial values that the model's file gave. No analysis relies on them."""
+        return FrozenMap(self._metadata.initial)
+
+    @property
     def rules(self) -> Mapping[str, Expression]:
         """Each node's rule as a boolean.py expression."""
         return Expressions(self._logic)

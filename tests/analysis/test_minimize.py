@@ -9,8 +9,8 @@ import networkx
 import pytest
 
 import cbnio
-from cbnio import CbnioError, Model
-from cbnio.analysis.minimization import minimize, minimum_sets, program, search, tradeoff
+from cbnio import CbnioError, Model, minimize, minimum_sets, tradeoff
+from cbnio.analysis.minimization import program, search
 from tests.support.environment import corpus_files, expected_rows
 
 MODES = [minimize, minimum_sets, tradeoff]

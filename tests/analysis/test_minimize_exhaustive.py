@@ -8,8 +8,8 @@ from functools import cache
 import networkx
 import pytest
 
-from cbnio import Model
-from cbnio.analysis.minimization import minimize, minimum_sets, search, tradeoff
+from cbnio import Model, minimize, minimum_sets, tradeoff
+from cbnio.analysis.minimization import search
 
 SEEDS = range(300)
 

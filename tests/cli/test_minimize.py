@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import cbnio
-from cbnio.analysis.minimization import Tradeoff
+from cbnio.analysis.minimization.results import Tradeoff
 from tests.support.environment import MODELS
 
 TWO_CYCLES = MODELS / "two_cycles.bnet"

@@ -68,7 +68,7 @@ def controls_for_any_target(
     problem: Problem, required: frozenset[int], allowed: frozenset[int]
 ) -> list[int]:
     """A state-controlling or orbit-controlling set, or else every allowed node."""
-    from cbnio.analysis.minimization import minimize
+    from cbnio.analysis.minimization.smallest import minimize
 
     model = problem.model
     found = minimize(
