@@ -1,12 +1,7 @@
-"""Measure `cbnio minimize`: on published models beside igraph, and on very large networks.
+"""Measure `cbnio minimize`: on published models beside igraph, and on very large networks."""
 
-Run: python benchmarks/minimum_sets.py [CORPUS] [--only corpus|large] [--time-limit SECONDS]
-"""
-
-import argparse
 import csv
 import json
-import random
 import subprocess
 import sys
 import tempfile
@@ -16,13 +11,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pebble
+from networks import branched_chain, random_network, ring, write_network
 
 import cbnio
-from cbnio.analysis.minimization import minimize
 from cbnio.analysis.minimization.pruning import pruned
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline
 
-DEFAULT_CORPUS = Path(__file__).resolve().parents[2] / "shared" / "corpus"
 IGRAPH_CAP = 20.0
 LARGE_NODES = 100_000
 COLUMNS = ("min_orbit", "min_state", "min_state_wiring")
@@ -50,7 +44,7 @@ class LargeRun(NamedTuple):
     minimal: bool | None
 
 
-def measure_corpus(corpus: Path = DEFAULT_CORPUS) -> dict[str, list[Timing]]:
+def measure_corpus(corpus: Path) -> dict[str, list[Timing]]:
     """Timings for each of `COLUMNS`, and for ``igraph``. Reading the files is not counted."""
     with (corpus / "expected.csv").open(encoding="utf-8") as stream:
         rows = list(csv.DictReader(stream))
@@ -66,7 +60,7 @@ def measure_corpus(corpus: Path = DEFAULT_CORPUS) -> dict[str, list[Timing]]:
             )
             for column, (subject, goal) in zip(COLUMNS, questions, strict=True):
                 start = time.perf_counter()
-                result = minimize(subject, goal)
+                result = cbnio.minimize(subject, goal)
                 seconds, size = time.perf_counter() - start, result.cost if result.optimal else None
                 timings[column].append(Timing(row["id"], seconds, size, int(row[column])))
             edges = [(model.index[a], model.index[b]) for a, b in model.graph.edges]
@@ -88,35 +82,11 @@ def _igraph_minimum(node_count: int, edges: list[tuple[int, int]]) -> tuple[floa
     return time.perf_counter() - start, size
 
 
-def random_network(size: int, edge_count: int) -> list[set[int]]:
-    """Each node's regulators."""
-    chance = random.Random(0)
-    regulators: list[set[int]] = [set() for _ in range(size)]
-    while edge_count:
-        source, target = chance.sample(range(size), 2)
-        edge_count -= source not in regulators[target]
-        regulators[target].add(source)
-    return regulators
-
-
-def write_network(regulators: list[set[int]], path: Path) -> None:
-    """As a conjunctive model, in which a node without regulators is an input."""
-    lines = [
-        f"n{node}, {' & '.join(f'n{source}' for source in sorted(sources or [node]))}"
-        for node, sources in enumerate(regulators)
-    ]
-    path.write_text("\n".join(["targets, factors", *lines, ""]), encoding="utf-8")
-
-
 def measure_large(
     time_limit: float = DEFAULT_TIME_LIMIT, size: int = LARGE_NODES
 ) -> list[LargeRun]:
     """Both goals on a random network with three edges a node, on a ring and on a chain."""
-    networks = {
-        "random": random_network(size, 3 * size),
-        "ring": [{(node - 1) % size} for node in range(size)],
-        "chain": [{max(0, node - 1)} for node in range(size)],
-    }
+    networks = {"random": random_network(size), "ring": ring(size), "chain": branched_chain(size)}
     with tempfile.TemporaryDirectory() as folder:
         runs = []
         for name, regulators in networks.items():
@@ -160,21 +130,3 @@ def report_large(runs: list[LargeRun]) -> None:
             f"{'valid' if run.valid else 'INVALID'}"
             + {True: ", inclusion-minimal", False: ", NOT inclusion-minimal", None: ""}[run.minimal]
         )
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("corpus", nargs="?", type=Path, default=DEFAULT_CORPUS)
-    parser.add_argument("--only", choices=["corpus", "large"])
-    parser.add_argument("--time-limit", type=float, default=DEFAULT_TIME_LIMIT, metavar="SECONDS")
-    options = parser.parse_args()
-    if options.only != "large":
-        if not (options.corpus / "expected.csv").is_file():
-            parser.error(f"{options.corpus} has no expected.csv. Name the corpus folder")
-        report_corpus(measure_corpus(options.corpus))
-    if options.only != "corpus":
-        report_large(measure_large(options.time_limit))
-
-
-if __name__ == "__main__":
-    main()

@@ -1,0 +1,159 @@
+"""Measure cbnio beside its peers, on the same files and in one run. Prints Markdown.
+
+Run: python benchmarks/run.py [CORPUS] [--only PART]...
+"""
+
+import argparse
+import compileall
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+from typing import NamedTuple
+
+import minimum_sets
+import networks
+
+import cbnio
+
+HERE = Path(__file__).resolve().parent
+CBNIO = (sys.executable, "-m", "cbnio")
+SMALL, LARGE = 10_000, 100_000
+# A child's peak memory starts from its parent's, so a small process stands in between.
+LAUNCHER = """
+import json, resource, subprocess, sys, time
+start = time.perf_counter()
+done = subprocess.run(sys.argv[1:], capture_output=True, text=True)
+peak = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss
+print(json.dumps([time.perf_counter() - start, peak, done.returncode, done.stdout, done.stderr]))
+"""
+
+
+class Measure(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
+
+
+def whole_process(*command):
+    report = subprocess.check_output([sys.executable, "-c", LAUNCHER, *map(str, command)])
+    seconds, peak, status, output, errors = json.loads(report)
+    if status not in (0, 1) or "Traceback" in errors:
+        sys.exit(f"{command[:4]} ended with status {status}:\n{errors}")
+    return Measure(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), output)
+
+
+def workload(name, *arguments):
+    measure = whole_process(sys.executable, HERE / "workloads.py", name, *arguments)
+    return measure._replace(seconds=json.loads(measure.output))
+
+
+def compare(title, ours, theirs, repeats=3):
+    """Alternate the two sides, so that a slow spell hits both, and take each one's median."""
+    runs = [(ours(), theirs()) for _ in range(repeats)]
+    first, second = (sorted(side)[repeats // 2] for side in zip(*runs, strict=True))
+    print(f"| {title} | {first} | {second} | {first.seconds / second.seconds:.2f} |", flush=True)
+
+
+def peers(corpus, _):
+    bnet, sbml = sorted(corpus.glob("bnet/*")), sorted(corpus.glob("original/*.sbml"))
+    compare(
+        f"Read and check {len(bnet)} `.bnet` files, beside AEON",
+        lambda: workload("cbnio_check", *bnet),
+        lambda: workload("aeon_check", *bnet),
+    )
+    compare(
+        f"Read {len(sbml)} original SBML files, beside libSBML",
+        lambda: workload("cbnio_read", *sbml),
+        lambda: workload("libsbml_read", *sbml),
+    )
+    compare(
+        "`cbnio check` on 20 nodes, beside `import networkx`",
+        lambda: whole_process(*CBNIO, "check", corpus / "bnet" / "086.bnet"),
+        lambda: whole_process(sys.executable, "-c", "import networkx"),
+        repeats=15,
+    )
+
+
+def scale(_, folder):
+    cases = (
+        ("random network, controls with L ≤ 30", networks.random_network, 30),
+        ("random network, fewest controls found", networks.random_network, None),
+        ("ring", networks.ring, None),
+        ("chain with ten branches", networks.branched_chain, None),
+    )
+    for title, generate, max_time in cases:
+        files = {size: (folder / f"{size}.bnet", folder / f"{size}.txt") for size in (LARGE, SMALL)}
+        cells = []
+        for size, (model_file, controls_file) in files.items():
+            networks.write_network(generate(size), model_file)
+            found = cbnio.minimize(
+                cbnio.read(model_file), "state", max_time=max_time, time_limit=15
+            )
+            controls_file.write_text("\n".join(found.controls))
+            cells.append(len(found.controls) * (found.time + 1))
+        compare(
+            f"Main job, {title} (schedule {cells[0] / cells[1]:.0f}× larger)",
+            lambda files=files: workload("main_job", *files[LARGE]),
+            lambda files=files: workload("main_job", *files[SMALL]),
+        )
+
+
+def batch(corpus, _):
+    compare(
+        "`batch --jobs 1` on the `.bnet` files, beside `--jobs 2`",
+        lambda: whole_process(*CBNIO, "batch", corpus / "bnet", "--jobs", 1),
+        lambda: whole_process(*CBNIO, "batch", corpus / "bnet", "--jobs", 2),
+    )
+
+
+def steering(corpus, _):
+    seconds, small = {}, []
+    for path in sorted(corpus.glob("bnet/*")):
+        measure = whole_process(*CBNIO, "steer", path, "--orbit-of", "*=1", "--json")
+        plan = json.loads(measure.output)
+        if plan["verdict"] == "yes":
+            seconds[path.stem] = measure.seconds
+        if path.stat().st_size < 6000:
+            small.append(len(set(plan["controls"]) - set(cbnio.read(path).inputs)))
+    slowest = max(seconds, key=seconds.get)
+    print(
+        f"\n`steer --orbit-of '*=1'`: {len(seconds)} proved, median "
+        f"{statistics.median(seconds.values()):.2f} s, slowest {seconds[slowest]:.1f} s "
+        f"({slowest}). The {len(small)} models under 6 kB need {sum(small)} non-input controls."
+    )
+
+
+def minimum(corpus, _):
+    print("\n```text")
+    minimum_sets.report_corpus(minimum_sets.measure_corpus(corpus))
+    minimum_sets.report_large(minimum_sets.measure_large())
+    print("```")
+
+
+PARTS = {part.__name__: part for part in (peers, scale, batch, steering, minimum)}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("corpus", nargs="?", type=Path, default=HERE.parents[1] / "shared/corpus")
+    parser.add_argument("--only", choices=PARTS, action="append")
+    options = parser.parse_args()
+    if options.only != ["scale"] and not (options.corpus / "expected.csv").is_file():
+        parser.error(f"{options.corpus} has no expected.csv. Name the folder, or use --only scale")
+    compileall.compile_dir(Path(cbnio.__file__).parent, quiet=1)  # as an installation does
+    warnings.simplefilter("ignore", cbnio.CbnioWarning)
+    print("| work | first | second | ratio of times |\n| --- | --- | --- | --- |")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in options.only or PARTS:
+            PARTS[name](options.corpus, Path(folder))
+
+
+if __name__ == "__main__":
+    main()
