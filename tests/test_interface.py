@@ -1,0 +1,143 @@
+"""The public interface. Programs rely on all of it, so these lists may grow but never shrink."""
+
+import ast
+import inspect
+from pathlib import Path
+
+import pytest
+
+import cbnio
+from cbnio import adapters
+from cbnio.cli.app import COMMANDS
+from cbnio.cli.app import cli as command_group
+from tests.support.environment import MODELS
+
+SEARCH = "require forbid candidates costs max_time time_limit progress"
+FUNCTIONS = {
+    "check": "model",
+    "control_expressions": "model controls",
+    "controllability": "model controls",
+    "derived_graph": "model controls",
+    "irreducible_components": "model",
+    "iter_orbits": "model where",
+    "minimize": f"model goal * {SEARCH}",
+    "minimum_sets": f"model goal * minimal limit {SEARCH}",
+    "orbits": "model where * limit time_limit",
+    "read": "file format",
+    "read_schedule": "file format",
+    "run_batch": "paths output * format convert_to out_dir timeout resume jobs executor progress",
+    "simulate": "model schedule initial steps",
+    "steer": "model controls * state orbit orbit_of orbit_where law horizon shortest require forbid"
+    " candidates time_limit",
+    "tradeoff": "model goal * require forbid candidates costs time_limit progress max_time",
+    "write": "content file more_files * format transpose embed",
+    "CbnioError": "cause remedy * file line column",
+    "Format": "* id description extensions holds read write write_transposed detect"
+    " unwritable_names",
+    "Schedule": "values",
+}
+CLASSES = {
+    "BatchRow": "",
+    "CbnioWarning": "",
+    "Model": "from_rules from_graph nodes inputs rules rule_text graph initial controlled resolve",
+    "Plan": "controlled_model self_running_model",
+    "Schedule": "controls length",
+    "Source": "text head extension",
+    "Trajectory": "schedule length",
+}
+ADAPTERS = (
+    "from_aeon from_libsbml from_minibn from_mpbn from_pyboolnet schedule_from_pandas to_aeon"
+    " to_libsbml to_minibn to_mpbn to_pandas to_pyboolnet trajectory_from_pandas"
+)
+CHOICE = "--require --forbid --candidates --time-limit"
+FLAGS = {
+    "check": "--from --full",
+    "convert": "--from --to",
+    "controllable": "--from --controls --goal -o --output --full",
+    "minimize": f"--from --goal {CHOICE} --costs --max-time --all --minimal --limit --tradeoff -o"
+    " --output --full",
+    "orbits": "--from --where --limit --time-limit --full",
+    "steer": f"--from --controls --state --orbit --orbit-of --orbit-where --law --horizon {CHOICE}"
+    " --shortest -o --output --to --transpose --embed --full",
+    "simulate": "--from --schedule --initial --model-initial --steps -o --output --transpose"
+    " --full",
+    "batch": "-o --output --resume --from --convert-to --out-dir --jobs --timeout --full",
+    "formats": "",
+}
+ANSWER = "verdict reason cycle node unreachable_state time"
+MINIMUM = "goal controls cost lower_bound optimal exact time stopped_by reason cycle node path"
+ROW = (
+    "file sha256 format nodes inputs edges violations conjunctive loop_number min_orbit min_state"
+    " orbit_optimal state_optimal orbit_exact state_exact orbit_lower_bound state_lower_bound"
+    " orbit_controls state_controls seconds error warnings converted converted_sha256 options"
+    " timeout"
+)
+# For each command line, the keys of the document ("") and of the objects inside it.
+KEYS = {
+    "check MODEL": {
+        "": "nodes inputs edges conjunctive violations components loop_number",
+        "violations": "node line reason witness value",
+    },
+    "convert MODEL out.sbml": {"": "output nodes renamed"},
+    "controllable MODEL --controls EGF": {
+        "": "controls orbit state",
+        "orbit": ANSWER,
+        "state": ANSWER,
+    },
+    "minimize MODEL": {"": MINIMUM},
+    "minimize MODEL --all": {
+        "": f"{MINIMUM} sets minimal complete in_all in_some in_none classified"
+    },
+    "minimize MODEL --tradeoff": {
+        "": f"{MINIMUM} points complete",
+        "points": "time controls cost lower_bound optimal",
+    },
+    "orbits MODEL": {"": "nodes orbits complete count", "orbits": "period states necklace"},
+    "steer MODEL --orbit-of *=1": {
+        "": "verdict reason target controls schedule arrival method period earliest horizon"
+        " minimality further_controls"
+    },
+    "simulate MODEL": {"": "trajectory"},
+    "batch MODEL": {"": "output failed resumed rows", "rows": ROW},
+    "formats": {"": "formats", "formats": "id description extensions holds read write"},
+}
+
+
+def test_exported_names():
+    assert set(cbnio.__all__) == {*FUNCTIONS, *CLASSES}
+    assert set(adapters.__all__) == set(ADAPTERS.split())
+    for name, attributes in CLASSES.items():
+        assert set(attributes.split()) <= set(dir(getattr(cbnio, name)))
+
+
+def test_type_checkers_see_the_same_exports():
+    imports = ast.walk(ast.parse(Path(cbnio.__file__).read_text("utf-8")))
+    declared = {node.asname for node in imports if isinstance(node, ast.alias) and node.asname}
+    assert declared == set(cbnio.__all__)
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_arguments(name):
+    positional, _, keywords = FUNCTIONS[name].partition("*")
+    found = inspect.signature(getattr(cbnio, name)).parameters
+    assert [n for n in found if found[n].kind != found[n].KEYWORD_ONLY] == positional.split()
+    assert {n for n in found if found[n].kind == found[n].KEYWORD_ONLY} == set(keywords.split())
+
+
+def test_flags():
+    parameters = {name: command_group.get_command(None, name).params for name in COMMANDS}
+    found = {
+        name: {flag for option in options for flag in option.opts if flag.startswith("-")}
+        for name, options in parameters.items()
+    }
+    assert found == {name: {"--json", *flags.split()} for name, flags in FLAGS.items()}
+
+
+@pytest.mark.parametrize("line", KEYS)
+def test_json_keys(cli, line, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    arguments = [MODELS / "dna_damage.bnet" if word == "MODEL" else word for word in line.split()]
+    document = cli(*arguments, "--json").json
+    for key, expected in KEYS[line].items():
+        inner = document[key] if key else document
+        assert set(inner[0] if isinstance(inner, list) else inner) == set(expected.split())
