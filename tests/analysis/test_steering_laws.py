@@ -67,6 +67,10 @@ def test_every_schedule_works_from_every_initial_state():
             methods.add(plan.method)
             if plan.method == "algorithm-2":
                 assert plan.schedule == algorithm_two(model, controls, state)
+        elif verdicts.orbit.verdict == "yes":
+            plan = cbnio.steer(model, controls, state=state)
+            assert (plan.verdict == "no") == (space.earliest(controls, {state}) is None)
+            assert plan.verdict == "no" or space.possible(plan.schedule, plan.arrival) == {state}
     assert methods == {"constant", "algorithm-2"}
 
 

@@ -11,6 +11,7 @@ from cbnio.core.runtime import Deadline
 from cbnio.core.states import Partial, bit_string
 from cbnio.core.wiring import Wiring
 
+_BITS = bytes.maketrans(b"01", b"\0\1")
 _SEVERAL = -1
 _Frontiers = tuple[int, int, "_Frontiers | None"]
 """What lies 0, 1, 2… steps on from a node, as a linked list of runs.
@@ -85,6 +86,23 @@ def state_law(derived: Wiring, controls: Collection[int], state: Partial, steps:
             time -= length
         rows[control] = bytes(row)
     return Draft(rows, steps, state, "algorithm-2")
+
+
+def fewest_ones(derived: Wiring, controls: Collection[int], state: Partial, steps: int) -> Draft:
+    """A control is 1 only where a node that is to be 1 has it in its control expression.
+
+    Every schedule needs these ones, and in conjunctions more ones never help a node to be 0. So if
+    this draft misses the state, all do.
+    """
+    needed: dict[int, int] = {}  # bit k: the node must be 1 at T - k
+    rows = {}
+    for node in reversed(derived.order):
+        times = needed.pop(node, 0) | state.get(node, 0)
+        if node in controls:
+            rows[node] = format(times, f"0{steps + 1}b").encode().translate(_BITS)
+        for source in derived.predecessors[node]:
+            needed[source] = needed.get(source, 0) | times << 1
+    return Draft(rows, steps, state, "search")
 
 
 def _merged(lists: list[_Frontiers | None]) -> _Frontiers | None:

@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+from cbnio.analysis.circuit import circuit_of
 from cbnio.analysis.controllable import Verdict
 from cbnio.analysis.minimization.feedback import greedy_feedback_set
 from cbnio.analysis.steering.plan import Plan
@@ -12,7 +13,8 @@ from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline
 from cbnio.core.series import Schedule
 
-LEAST_DEFAULT_HORIZON = 40
+_LEAST_DEFAULT_HORIZON = 40
+_MOST_WORK = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -26,12 +28,15 @@ class Problem:
     def cycle_breakers(self, required: Collection[int], allowed: Collection[int]) -> set[int]:
         return greedy_feedback_set(self.model.wiring, required, allowed)
 
+    def can_unroll(self, steps: int) -> bool:
+        return circuit_of(self.model).work * steps <= _MOST_WORK
+
     def horizon_beside(self, controls: Collection[int]) -> int:
         """By default, at least as long as replay takes once more controls break every cycle."""
         if self.horizon is not None:
             return self.horizon
         breakers = self.cycle_breakers(controls, range(len(self.model.nodes)))
-        return max(LEAST_DEFAULT_HORIZON, *self.model.wiring.derived(breakers).depths(breakers))
+        return max(_LEAST_DEFAULT_HORIZON, *self.model.wiring.derived(breakers).depths(breakers))
 
     def solved(self, controls: Iterable[int], proved: Proved, earliest: bool = False) -> Plan:
         nodes, rows = self.model.nodes, proved.draft.rows

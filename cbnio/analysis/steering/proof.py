@@ -32,7 +32,7 @@ class Proved(NamedTuple):
 def prove_by_sweep(model: Model, derived: Wiring, draft: Draft, target: Target) -> Proved | None:
     """For an acyclic derived graph. A draft that arrives early is cut short."""
     last, known_from = sweep(model, derived, draft.rows, draft.steps)
-    if known_from < draft.steps and draft.method != "algorithm-2":
+    if known_from < draft.steps and draft.method in ("constant", "replay"):
         draft = draft.until(known_from)
         last, _ = sweep(model, derived, draft.rows, draft.steps)
     return Proved(draft, draft.steps, _orbit(target)) if _reached(last, target) else None

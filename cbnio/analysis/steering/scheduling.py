@@ -30,12 +30,17 @@ def plan_for(problem: Problem, controls: Sequence[int], draft: Draft | None = No
     in_hand = None
     if derived.is_acyclic:
         in_hand = _by_law(problem, controls, derived, max(depths))
+        if (
+            in_hand is None
+            and isinstance(target, StateTarget)
+            and chosen.issuperset(model.violating)
+        ):
+            return problem.unsolved("no", _no_schedule_of(max(depths)), controls)
     elif draft is None and (reason := obstacle(model, chosen, target)):
         return problem.unsolved("no", reason, controls)
     if in_hand and draft and in_hand.arrival > draft.steps:
         in_hand = None
-    is_partial = isinstance(target, StateTarget) and len(target.values) < len(model.nodes)
-    if in_hand and not problem.shortest and not is_partial:
+    if in_hand and not problem.shortest and _is_final(problem, in_hand):
         return problem.solved(controls, in_hand)
 
     # The nodes that no cycle leads to forget the initial state, so for them the search is exact.
@@ -78,10 +83,25 @@ def _by_law(
     chosen = set(controls)
     if len(target.values) == len(model.nodes) and laws.can_rest(model, chosen, target.values):
         return prove_by_sweep(model, derived, laws.constant(controls, target.values, steps), target)
-    if chosen.issuperset(model.violating) and inseparable_node(derived, chosen) is None:
-        draft = laws.state_law(derived, controls, target.values, steps)
-        return prove_by_sweep(model, derived, draft, target)
-    return None
+    if not chosen.issuperset(model.violating):
+        return None
+    law = laws.state_law if inseparable_node(derived, chosen) is None else laws.fewest_ones
+    return prove_by_sweep(model, derived, law(derived, chosen, target.values, steps), target)
+
+
+def _is_final(problem: Problem, by_law: Proved) -> bool:
+    """For other drafts a search finds something simpler, if it is affordable."""
+    is_partial = len(by_law.draft.goal) < len(problem.model.nodes)
+    if not is_partial and by_law.draft.method != "search":
+        return True
+    return not problem.can_unroll(by_law.draft.steps)
+
+
+def _no_schedule_of(steps: int) -> str:
+    return (
+        f"after {counted(steps, 'step')} the target's nodes depend on the schedule alone, "
+        "and no schedule gives them these values"
+    )
 
 
 def _by_search(
@@ -125,11 +145,7 @@ def _by_search(
         reason = "the values can be made to last, but no time of arrival on an orbit was proved"
         return problem.unsolved("unknown", reason, controls)
     if exact:
-        reason = (
-            f"after {counted(horizon, 'step')} the target's nodes depend on the schedule alone, "
-            "and no schedule gives them these values"
-        )
-        return problem.unsolved("no", reason, controls)
+        return problem.unsolved("no", _no_schedule_of(horizon), controls)
     reason = f"no schedule of up to {counted(horizon, 'step')} can be proved"
     return problem.unsolved("unknown", f"{reason}, and some cycles have no control", controls)
 

@@ -9,7 +9,6 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from cbnio.analysis.circuit import circuit_of
 from cbnio.analysis.steering import laws
 from cbnio.analysis.steering.obstacles import obstacle
 from cbnio.analysis.steering.plan import Minimality, Plan
@@ -25,7 +24,6 @@ from cbnio.core.sat import Solver
 
 _CONFLICTS_FOR_ONE_FEWER = 10_000
 _CONFLICTS_FOR_AN_INPUT = 500
-_MOST_WORK = 4_000_000
 
 
 def plan_with_chosen_controls(
@@ -52,7 +50,7 @@ def _plan(problem: Problem, required: frozenset[int], allowed: frozenset[int]) -
     if reason := obstacle(model, allowed, target):
         return problem.unsolved("no", f"with every allowed node as a control, {reason}", ())
     selection = _Selection(problem, required, allowed)
-    if circuit_of(model).work * selection.horizon > _MOST_WORK:
+    if not problem.can_unroll(selection.horizon):
         controls = controls_for_any_target(problem, required, allowed)
         return replace(plan_for(problem, controls), minimality="not-proved")
     selection.run()
