@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -11,7 +12,8 @@ from cbnio.core.formula import Formula
 from cbnio.core.limits import MAX_NESTING, MAX_RULE_TOKENS, MAX_THRESHOLD_OPERANDS
 from cbnio.core.rule import FALSE, TRUE, Rule, RuleBuilder
 
-NAME = r"\w[\w./:'′‐‑–-]*"
+# A point or a colon that ends a name is more likely punctuation.
+NAME = r"\w[\w'′‐‑–-]*+(?:[./:]++[\w'′‐‑–-]++)*+"
 _TOKEN = re.compile(rf"[()]|{NAME}|&&?|\|\|?|\S")
 _FUNCTIONS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
 _THRESHOLDS = _FUNCTIONS[3:]
@@ -46,7 +48,8 @@ class Dialect:
     functions: tuple[str, ...] = ()
 
     def reads_as_name(self, text: str) -> bool:
-        return bool(re.fullmatch(NAME, text)) and text not in self.reserved and not text.isdigit()
+        is_plain = re.fullmatch(NAME, text) and unicodedata.is_normalized("NFC", text)
+        return bool(is_plain) and text not in self.reserved and not text.isdigit()
 
 
 PLAIN = Dialect(

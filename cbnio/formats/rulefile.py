@@ -27,6 +27,7 @@ def content_lines(text: str) -> list[Line]:
 
 
 def first_lines(head: str) -> list[Line]:
+    """Enough to detect a format by. Only a long opening comment makes it read on."""
     return content_lines(
         "\n".join(head.split("\n", _LINES_TO_DETECT)[:_LINES_TO_DETECT])
     ) or content_lines(head)
@@ -49,11 +50,16 @@ def split_title(lines: list[Line], definition: re.Pattern[str]) -> tuple[list[Li
 def skip_title(title: list[Line], model: Model, file: str, example: str) -> None:
     """Say that a title was skipped. Refuse one that is more likely a mistyped rule."""
     for number, line in title:
-        words = [word for word in re.findall(NAME, line) if word not in PLAIN.reserved]
-        known = [word in model.logic for word in words]
-        if (known and all(known[1:] or known)) or (any(known) and re.search("[&|!~¬∧∨=]", line)):
+        if _is_mistyped_rule(line, model):
             raise not_a_definition(number, example)
         warn(f"{file}, line {number}: skipped as a title: {line.strip()[:60]!r}")
+
+
+def _is_mistyped_rule(line: str, model: Model) -> bool:
+    known = [word in model.logic for word in re.findall(NAME, line) if word not in PLAIN.reserved]
+    if re.search("[&|!~¬∧∨=]", line):
+        return any(known)
+    return len(known) > 1 and all(known[1:])
 
 
 def not_a_definition(number: int, example: str) -> CbnioError:

@@ -13,9 +13,10 @@ from cbnio.formats.declaration import Format
 from cbnio.formats.source import Source
 
 _EXAMPLE = "a* = b and not c"
+_PRIMES = ("'", "′")  # on every left side, a prime means "at the next step"
 _TIME = r"\(\s*t\s*(?:(?P<shift>[+−-]\s*\d{1,6})\s*)?\)"
 _DEFINITION = re.compile(
-    rf"\s*+(?:(?P<rank>\d+)\s*:\s++)?(?P<node>(?>{NAME}))\s*+(?P<time>{_TIME})?\s*+"
+    rf"\s*+(?:(?P<rank>\d+)\s*:\s*+)?(?P<node>(?>{NAME}))\s*+(?P<time>{_TIME})?\s*+"
     r"(?:(?P<star>\*)\s*=|:?=|<-|←)"
 )
 _TIMED_NAME = re.compile(rf"((?<![\w./:'-]){NAME})(\s*{_TIME})?")
@@ -36,13 +37,15 @@ def _read(source: Source) -> Model:
         matches.append((number, found))
     _refuse_ranks(matches)
     starred = any(found["star"] for _, found in matches)
+    primed = all(found["node"].endswith(_PRIMES) for _, found in matches)
     definitions = rulefile.Definitions(PLAIN)
     initial: dict[str, int | None] = {}
     for number, found in matches:
         if starred and not found["star"] and not found["time"]:
             initial |= _initial_values(found, number)
         else:
-            definitions.add(found["node"], _without_times(found, number), number, found.end())
+            node = found["node"][:-1] if primed else found["node"]
+            definitions.add(node, _without_times(found, number), number, found.end())
     logic = definitions.logic
     if initial:
         used = [*initial, *(name for rule in logic.values() for name in rule.variables)]
@@ -110,6 +113,10 @@ def _write(model: Model) -> str:
     return "\n".join(lines) + "\n"
 
 
+def _is_writable(name: str) -> bool:
+    return PLAIN.reads_as_name(name) and not name.endswith(_PRIMES) and not re.match(r"\d+:", name)
+
+
 FORMAT = Format(
     id="rules",
     description="Plain rules and BooleanNet: 'a* = b and not c'",
@@ -117,5 +124,5 @@ FORMAT = Format(
     read=_read,
     write=_write,
     detect=_detect,
-    unwritable_names=lambda model: [node for node in model.nodes if not PLAIN.reads_as_name(node)],
+    unwritable_names=lambda model: [node for node in model.nodes if not _is_writable(node)],
 )

@@ -12,6 +12,7 @@ from lxml import etree
 
 from cbnio import CbnioError, Model
 from cbnio.core.limits import MAX_NESTING
+from cbnio.core.names import portable_names
 from tests.support.environment import MODELS
 from tests.support.sbml import document, read, rules, same_logic, species, transition, written
 
@@ -139,5 +140,8 @@ def test_damage_gives_a_clear_error_or_a_model_that_can_be_written(format):
             model = read(damaged(chance.choice(samples), chance), format)
         if model:
             accepted += 1
-            assert same_logic(read(written(model, format)), model)
+            again = read(written(model, format))
+            # A node that goes by an invalid id gets a new one.
+            renamed = model.renamed(portable_names(model.nodes))
+            assert same_logic(again, model if again.nodes == model.nodes else renamed)
     assert 200 < accepted < 1900
