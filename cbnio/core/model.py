@@ -159,6 +159,9 @@ class Model:
         node = self.find(name)
         if node is not None:
             return node
+        if f"{name}_b1" in self._logic and f"{name}_b2" in self._logic:
+            remedy = f"Use its levels: {name}_b1 means at least 1, {name}_b2 at least 2, and so on"
+            raise CbnioError(f"{name!r} is multi-valued, and so is several nodes", remedy)
         nearest = nearest_name(str(name), self._nodes)
         remedy = f"Did you mean {nearest!r}? " if nearest else ""
         raise CbnioError(

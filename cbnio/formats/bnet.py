@@ -12,7 +12,12 @@ from cbnio.formats.declaration import Format
 from cbnio.formats.source import Source
 
 _EXAMPLE = "a, b & !c"
-_HEADER = re.compile(r"[\s,;]*targets?\s*[,;\t]\s*(?:factors?|functions?)\b\s*(?:[,;\t]|$)", re.I)
+_HEADER = re.compile(
+    r"[\s,;]*(?:target|gene|node|name|variable|specie)s?\s*[,;\t]\s*"
+    r"(?:(?:boolean|logical|update) )?(?:factor|function|rule|expression|formula|logic)s?"
+    r"\s*(?:[,;\t]|$)",
+    re.I,
+)
 _DEFINITION = re.compile(rf"\s*+((?>{NAME}))(?:\s*+[,;]| *+\t)")
 _PROBABILITY = re.compile(r"[,;\t]\s*+(\d*[.,]\d+(?:e-?\d+)?|\d+)\s*+$")
 _TEMPORAL = re.compile(r"\[|\btime(?:is|lt|gt)\s*\(", re.I)

@@ -15,6 +15,8 @@ from cbnio.formats.spreadsheet import Row, read_rows, without_title
 _HEADINGS = frozenset(
     word + plural for word in ("node", "gene", "name", "control", "id") for plural in ("", "s")
 )
+_VALUE_HEADINGS = ("cost", "costs", "price", "weight", "value", "state")
+_MOST_PIECES = 8  # of one name, between commas
 _COMMENT = re.compile(r"(?:^|(?<=\s))#.*", re.M)
 
 _Pair = tuple[int | None, str, str]
@@ -23,14 +25,29 @@ _Pair = tuple[int | None, str, str]
 
 def split_names(model: Model, text: str) -> list[str]:
     """The nodes in a list. Commas, semicolons and spaces separate, unless a name has them."""
-    if not text.strip(" \t,;"):
-        return []
-    if node := model.find(text.strip()):
-        return [node]
-    for separators in (r"[,;\t\n]", r"\s"):
-        if len(parts := re.split(separators, text.strip())) > 1:
-            return [node for part in parts for node in split_names(model, part)]
-    return [model.resolve(text.strip())]
+    pieces = re.split(r"([,;\t\n])", text)
+    nodes, start = [], 0
+    while start < len(pieces):
+        ends = range(min(len(pieces), start + 2 * _MOST_PIECES - 1), start, -2)
+        joined = ((end, _node_called(model, "".join(pieces[start:end]))) for end in ends)
+        end, node = next(((end, node) for end, node in joined if node), (start + 1, None))
+        nodes += [node] if node else _split_at_spaces(model, pieces[start])
+        start = end + 1
+    return nodes
+
+
+def _node_called(model: Model, text: str) -> str | None:
+    """With or without the quotation marks and the apostrophe that a spreadsheet adds."""
+    text = text.strip()
+    bare = text.strip('"').strip()
+    return model.find(text) or model.find(bare) or model.find(bare.removeprefix("'"))
+
+
+def _split_at_spaces(model: Model, text: str) -> list[str]:
+    words = text.replace('"', " ").split()
+    if words and not any(map(model.find, words)):
+        words = [" ".join(words)]  # one mistyped name, for a better suggestion
+    return [model.resolve(word) for word in words]
 
 
 def read_names(model: Model, source: Source) -> list[str]:
@@ -43,12 +60,11 @@ def read_names(model: Model, source: Source) -> list[str]:
                 raise CbnioError("the JSON holds no list of names", 'Write ["a", "b"]')
             return [model.resolve(str(name)) for name in names]
         nodes: list[str] = []
-        for line, cells in read_rows(_COMMENT.sub("", source.text)):
-            if not nodes and cells[0].lower() in _HEADINGS and not model.find(cells[0]):
-                cells = cells[1:]
-            with _on_line(line):
-                whole = model.find(",".join(cells))
-                nodes += [whole] if whole else [n for c in cells for n in split_names(model, c)]
+        for line, text in enumerate(_unsep(_COMMENT.sub("", source.text)).split("\n"), 1):
+            is_heading = text.strip(' ",;\t').lower() in _HEADINGS and not _node_called(model, text)
+            if nodes or not is_heading:
+                with _on_line(line):
+                    nodes += split_names(model, text)
         return nodes
 
 
@@ -126,7 +142,7 @@ def _table_pairs(model: Model, text: str, is_value: Callable[[str], bool]) -> li
     if rows and all(len(row.cells) == 1 for row in rows):
         split = [Row(line, re.split(r"\s*=\s*|\s+(?=\S+$)", cells[0])) for line, cells in rows]
         rows = split if len(split[-1].cells) > 1 else rows
-    rows = without_title(rows)
+    rows = _two_columns(without_title(rows))
     if len(rows) == 2 and model.find(rows[0].cells[-1]) and is_value(rows[1].cells[-1]):
         (_, names), (line, values) = rows
         if len(names) != len(values):
@@ -145,6 +161,16 @@ def _table_pairs(model: Model, text: str, is_value: Callable[[str], bool]) -> li
             cause = f"this line has {len(cells)} cells" if cells[1:] else "this line has no value"
             raise CbnioError(cause, "Write a name and its value on each line", line=line)
     return [(line, name, value) for line, (name, value) in rows]
+
+
+def _two_columns(rows: list[Row]) -> list[Row]:
+    """Of a wider table, the columns whose headings say that they hold the names and the values."""
+    header = [cell.lower() for cell in rows[0].cells] if rows else []
+    names = [n for n, heading in enumerate(header) if heading in _HEADINGS]
+    values = [n for n, heading in enumerate(header) if heading in _VALUE_HEADINGS]
+    if len(header) < 3 or len(names) != 1 or len(values) != 1:
+        return rows
+    return [Row(line, [c[n] for n in names + values if n < len(c)] or c) for line, c in rows]
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 import re
 
-from cbnio.core.errors import CbnioError
+from cbnio.core.errors import CbnioError, warn
 from cbnio.core.model import Metadata, Model
 from cbnio.core.parser import NAME, PLAIN
 from cbnio.core.render import WORDS, render_rule
@@ -52,6 +52,9 @@ def _read(source: Source) -> Model:
         logic |= {name: conjunction([name]) for name in used if name not in logic}
     known = {node: value for node, value in initial.items() if value is not None}
     model = Model(logic, Metadata(lines=definitions.lines, initial=known))
+    for word in model.nodes[len(definitions.lines) :]:
+        if word.lower() in ("on", "off"):
+            warn(f"{source.name}: {word} is read as an input. For a constant, write True or False")
     rulefile.skip_title(title, model, source.name, _EXAMPLE)
     return model
 

@@ -164,7 +164,7 @@ def _unpacked(data: bytes, name: str) -> bytes:
     if data.startswith(b"PK\x03\x04"):
         raise CbnioError(
             "this is a zip archive, such as an .xlsx, .zginml or .omex file",
-            "Unpack it, or export it as SBML-qual, rules or CSV",
+            "Unpack the SBML or CSV file in it, or save it as SBML-qual, plain text or CSV",
             file=name,
         )
     return data

@@ -45,6 +45,7 @@ def written(model, format):
         "a:=b & !c\nb := a | c",
         "a' = b & !c\nb' = a | c",
         "a\n" + BNET,
+        "Gene,Rule\na, b & !c\nb, a | c",
         "a(t+1) = b(t) * not c(t)\nb(t + 1) = a(t) | c(t)",
         "a(t) = b(t-1) and not(c(t-1))\nb(t) = a(t-1) or c(t-1)",
     ],

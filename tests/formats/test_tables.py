@@ -113,8 +113,24 @@ def test_name_files(two_cycles, text):
     assert lists.read_names(two_cycles, source(text)) == ["v4", "v7"]
 
 
+@pytest.mark.parametrize("separator", [",", ", ", "\n", ";"])
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_names_may_hold_separators(separator, quote):
+    names = ["sex, male", "CYCD3;1", "b", "diabetes, type II"]
+    model = cbnio.Model.from_rules(dict.fromkeys([*names, "sex"], "b"))
+    text = separator.join(f"{quote}{name}{quote}" for name in names)
+    assert lists.split_names(model, text) == lists.read_names(model, source(text)) == names
+
+
 @pytest.mark.parametrize(
-    "text", ["node,cost\nv1,2.5\nv2,0\n", "v1;2,5\nv2;0\n", "v1=2.5\nv2=0", "v1,v2\n2.5,0\n"]
+    "text",
+    [
+        "Notes,Cost,Gene\ndear,2.5,v1\n,0,v2\n",
+        "node,cost\nv1,2.5\nv2,0\n",
+        "v1;2,5\nv2;0\n",
+        "v1=2.5\nv2=0",
+        "v1,v2\n2.5,0\n",
+    ],
 )
 def test_cost_files(two_cycles, text):
     assert lists.read_costs(two_cycles, source(text)) == {"v1": 2.5, "v2": 0}
