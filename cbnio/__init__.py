@@ -58,6 +58,8 @@ else:
     __all__ = sorted(_HOMES)
 
     def __getattr__(name: str) -> object:
+        if name == "adapters":
+            return importlib.import_module("cbnio.adapters")
         if name not in _HOMES:
             raise AttributeError(f"module 'cbnio' has no attribute {name!r}")
         globals()[name] = getattr(importlib.import_module(f"cbnio.{_HOMES[name]}"), name)

@@ -60,7 +60,7 @@ FLAGS = {
     "steer": f"--from --controls --state --orbit --orbit-of --orbit-where --law --horizon {CHOICE}"
     " --shortest -o --output --to --transpose --embed --full",
     "simulate": "--from --schedule --initial --model-initial --steps -o --output --transpose"
-    " --full",
+    " --to --full",
     "batch": "-o --output --resume --from --convert-to --out-dir --jobs --timeout --full",
     "formats": "",
 }

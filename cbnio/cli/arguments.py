@@ -3,7 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 import click
 
@@ -17,6 +17,9 @@ from cbnio.formats.source import Readable, load
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+to_option = click.option(
+    "--to", "to_format", metavar="FORMAT", help="The format to write, if no extension says it."
+)
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 full_flag = click.option("--full", is_flag=True, help="Print long lists and tables whole.")
 transpose_flag = click.option(
@@ -46,6 +49,17 @@ def names_option(flag: str, text: str, required: bool = False) -> Callable[[Func
     return click.option(flag, multiple=True, required=required, metavar="NAMES", help=text)
 
 
+def state_option(flag: str, text: str, metavar: str = "STATE") -> Callable[[Function], Function]:
+    """Repeated lists of names add up, so a second state must not silently replace the first."""
+
+    def once(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> str | None:
+        if len(values) > 1:
+            raise CbnioError(f"{flag} is given twice", "Give it once, as in a=1,b=0")
+        return values[0] if values else None
+
+    return click.option(flag, multiple=True, callback=once, metavar=metavar, help=text)
+
+
 def restriction_options(function: Function) -> Function:
     """Adds ``require``, ``forbid`` and ``candidates``."""
     function = names_option("--candidates", "Choose only among these nodes.")(function)
@@ -62,20 +76,29 @@ def readable(path: str) -> Readable:
     return sys.stdin.buffer if path == "-" else path
 
 
+def writable(paths: Iterable[str], as_json: bool) -> list[str | IO[bytes]]:
+    if as_json and "-" in paths:
+        raise CbnioError("the output and the JSON would share standard output", "Name a file")
+    return [sys.stdout.buffer if path == "-" else path for path in paths]
+
+
 def read_model(path: str, format: str | None) -> Model:
     return read(readable(path), format)
 
 
 def names_from(model: Model, values: Iterable[str]) -> list[str]:
-    return [
-        name
-        for value in values
-        for name in (
-            lists.read_names(model, load(readable(value[1:])))
-            if value.startswith("@")
-            else lists.split_names(model, value)
-        )
-    ]
+    return [name for value in values for name in _names_in(model, value)]
+
+
+def _names_in(model: Model, value: str) -> list[str]:
+    if value.startswith("@"):
+        return lists.read_names(model, load(readable(value[1:])))
+    try:
+        return lists.split_names(model, value)
+    except CbnioError as error:
+        if os.path.isfile(value):
+            error.remedy = f"To read the names from that file, write @{value}"
+        raise
 
 
 def optional_names_from(model: Model, values: tuple[str, ...]) -> list[str] | None:

@@ -1,17 +1,14 @@
-import sys
-
 import click
 
 from cbnio.cli import arguments
 from cbnio.cli.output import print_json
-from cbnio.core.errors import CbnioError
 from cbnio.export import write
 
 
 @click.command("convert")
 @arguments.model_argument
 @click.argument("output", metavar="OUT")
-@click.option("--to", "to_format", metavar="FORMAT", help="The format, if OUT does not say.")
+@arguments.to_option
 @arguments.json_flag
 def command(
     model_file: str, from_format: str | None, output: str, to_format: str | None, as_json: bool
@@ -25,10 +22,9 @@ def command(
       cbnio convert models/dna_damage.bnet dna_damage.sbml
       cbnio convert models/two_cycles.sbml - --to rules
     """
-    if output == "-" and as_json:
-        raise CbnioError("the model and the JSON would share standard output", "Name a file")
+    (file,) = arguments.writable([output], as_json)
     arguments.refuse_to_overwrite([model_file], [output])
     model = arguments.read_model(model_file, from_format)
-    renamed = write(model, sys.stdout.buffer if output == "-" else output, format=to_format)
+    renamed = write(model, file, format=to_format)
     if as_json:
         print_json({"output": output, "nodes": model.nodes, "renamed": renamed})

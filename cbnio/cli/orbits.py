@@ -5,6 +5,7 @@ from cbnio.analysis.orbit_listing import OrbitList, orbits
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, print_json, status_line
 from cbnio.core.errors import counted
+from cbnio.core.runtime import Deadline
 
 _LISTED_AS_TEXT = 10
 _LONGEST_COUNT = 30
@@ -12,7 +13,7 @@ _LONGEST_COUNT = 30
 
 @click.command("orbits")
 @arguments.model_argument
-@click.option("--where", metavar="STATE", help="Only orbits along which these values always hold.")
+@arguments.state_option("--where", "Only orbits along which these values always hold.")
 @click.option(
     "--limit",
     type=click.IntRange(min=0),
@@ -40,12 +41,13 @@ def command(
     Example:
       cbnio orbits models/dna_damage.bnet --where Apoptosis=1 --limit 3
     """
+    deadline = Deadline(time_limit)
     model = arguments.read_model(model_file, from_format)
     if limit is None and not as_json and not full:
         limit = _LISTED_AS_TEXT
     with status_line("Searching for orbits"):
         found = orbits(
-            model, arguments.state_from(model, where), limit=limit, time_limit=time_limit
+            model, arguments.state_from(model, where), limit=limit, time_limit=deadline.remaining
         )
     if as_json:
         print_json(found)

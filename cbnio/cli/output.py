@@ -73,7 +73,8 @@ class Page:
             click.echo(f"  ... and {len(items) - len(shown):,} more")
 
     def names(self, names: Sequence[str], most: int = 20) -> str:
-        return listing(names, len(self.first(names, most))) or "none"
+        quoted = (f'"{name}"' if "," in name else name for name in names)
+        return listing(quoted, len(self.first(names, most))) or "none"
 
     def bits(self, bits: str, most: int = 80) -> str:
         return bits if len(self.first(bits, most)) == len(bits) else f"{bits[:most]}..."

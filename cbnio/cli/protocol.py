@@ -57,7 +57,7 @@ def _arrival(plan: Plan) -> str:
     if plan.target == "state":
         return f"The target state is reached at {when}. It holds at that moment, and may not last."
     if plan.period is None:
-        where = "a target orbit (which one depends on the initial state)"
+        where = "a target orbit (which one may depend on the initial state)"
     else:
         where = "the target orbit " + (
             "(a fixed point)" if plan.period == 1 else f"(period {plan.period})"
@@ -80,6 +80,5 @@ def _show_failure(page: Page, plan: Plan) -> None:
     heading = "No, the target cannot be reached" if plan.verdict == "no" else "Unknown"
     page.paragraph(f"{heading}: {plan.reason}.")
     if plan.further_controls:
-        page.paragraph(f"To settle it, also control {page.names(plan.further_controls)}.")
-    if plan.verdict == "unknown" and plan.horizon is not None:
-        page.line("A larger --horizon or --time-limit may also help.")
+        outcome = "To reach it" if plan.verdict == "no" else "To settle it"
+        page.paragraph(f"{outcome}, also control {page.names(plan.further_controls)}.")

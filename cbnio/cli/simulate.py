@@ -5,7 +5,7 @@ import click
 from cbnio.analysis.simulation import simulate
 from cbnio.cli import arguments
 from cbnio.cli.output import Page, print_json
-from cbnio.core.errors import CbnioError
+from cbnio.core.errors import CbnioError, warn
 from cbnio.core.series import Trajectory
 from cbnio.core.states import parse_state
 from cbnio.export import write, writers_for
@@ -15,7 +15,7 @@ from cbnio.formats.reading import read_schedule
 @click.command("simulate")
 @arguments.model_argument
 @click.option("--schedule", "schedule_file", metavar="FILE", help="A .csv, .tsv or .json to play.")
-@click.option("--initial", metavar="STATE", help="Initial values. Other nodes start unknown.")
+@arguments.state_option("--initial", "Initial values. Other nodes start unknown.")
 @click.option("--model-initial", is_flag=True, help="Start from the model file's initial values.")
 @click.option(
     "--steps",
@@ -24,6 +24,7 @@ from cbnio.formats.reading import read_schedule
     help="Run to t = N.  [default: to the schedule's end, or else until a state comes back]",
 )
 @arguments.outputs_option("Write the trajectory (.csv, .tsv, .json) or draw it (.svg, .png, .pdf).")
+@arguments.to_option
 @arguments.transpose_flag
 @arguments.json_flag
 @arguments.full_flag
@@ -35,6 +36,7 @@ def command(
     model_initial: bool,
     steps: int | None,
     outputs: tuple[str, ...],
+    to_format: str | None,
     transpose: bool,
     as_json: bool,
     full: bool,
@@ -48,7 +50,8 @@ def command(
     Example:
       cbnio simulate models/two_cycles.bnet --initial 'v2=0,*=1' --steps 8
     """
-    writers_for(Trajectory, outputs, None)
+    files = arguments.writable(outputs, as_json)
+    writers_for(Trajectory, files, to_format)
     arguments.refuse_to_overwrite([model_file, schedule_file], outputs)
     model = arguments.read_model(model_file, from_format)
     schedule = None if schedule_file is None else read_schedule(arguments.readable(schedule_file))
@@ -57,15 +60,17 @@ def command(
     except CbnioError as error:
         error.file = schedule_file
         raise
+    if model_initial and not model.initial:
+        warn(f"{model_file} has no initial values")
     start = dict(model.initial) if model_initial else {}
     if (given := arguments.state_from(model, initial)) is not None:
         start |= {model.nodes[node]: value for node, value in parse_state(model, given).items()}
     trajectory = simulate(model, schedule, start, steps)
     if outputs:
-        write(trajectory, *outputs, transpose=transpose)
+        write(trajectory, *files, format=to_format, transpose=transpose)
     if as_json:
         print_json({"trajectory": trajectory})
-    else:
+    elif "-" not in outputs:
         with Page(full) as page:
             _show(page, trajectory)
 

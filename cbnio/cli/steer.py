@@ -1,4 +1,3 @@
-import sys
 from typing import Literal
 
 import click
@@ -9,18 +8,17 @@ from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, print_json, status_line
 from cbnio.cli.protocol import show_plan
 from cbnio.core.errors import CbnioError
+from cbnio.core.runtime import Deadline
 from cbnio.export import write, writers_for
 
 
 @click.command("steer")
 @arguments.model_argument
 @arguments.names_option("--controls", "The nodes whose values you can set. Chosen if left out.")
-@click.option(
-    "--state", metavar="STATE", help="Target: these values at one moment. May be partial."
-)
-@click.option("--orbit", metavar="NECKLACE", help="Target: the orbit with this necklace.")
-@click.option("--orbit-of", metavar="STATE", help="Target: the orbit that this state leads to.")
-@click.option("--orbit-where", metavar="STATE", help="Target: an orbit on which these values hold.")
+@arguments.state_option("--state", "Target: these values at one moment. May be partial.")
+@arguments.state_option("--orbit", "Target: the orbit with this necklace.", "NECKLACE")
+@arguments.state_option("--orbit-of", "Target: the orbit that this state leads to.")
+@arguments.state_option("--orbit-where", "Target: an orbit on which these values hold.")
 @click.option(
     "--law",
     type=click.Choice(["replay", "pulse"]),
@@ -41,9 +39,7 @@ from cbnio.export import write, writers_for
     "Write the controlled model (.sbml, .xml, .bnet, .txt), the schedule (.csv, .tsv, .json), "
     "a picture (.svg, .png, .pdf) or an archive (.omex)."
 )
-@click.option(
-    "--to", "to_format", metavar="FORMAT", help="The outputs' format, if not by extension."
-)
+@arguments.to_option
 @arguments.transpose_flag
 @click.option("--embed", is_flag=True, help="Write a model that plays the schedule by itself.")
 @arguments.json_flag
@@ -79,12 +75,11 @@ def command(
 
     \b
     Example:
-      cbnio steer models/dna_damage.bnet --orbit-where Apoptosis=1,Proliferation=0 -o inputs.csv
+      cbnio steer models/dna_damage.bnet --orbit-where Apoptosis=1 --forbid Caspase -o inputs.csv
       cbnio steer models/two_cycles.bnet --controls v4,v7 --state 11000101 -o controlled.sbml
     """
-    if "-" in outputs and as_json:
-        raise CbnioError("the output and the JSON would share standard output", "Name a file")
-    files = [sys.stdout.buffer if output == "-" else output for output in outputs]
+    deadline = Deadline(time_limit)
+    files = arguments.writable(outputs, as_json)
     writers = writers_for(Plan, files, to_format)
     if embed and not any(w == "omex" or getattr(w, "holds", "") == "model" for w in writers):
         raise CbnioError("--embed needs a model to write", "Add an output such as -o run.sbml")
@@ -106,7 +101,7 @@ def command(
             require=arguments.names_from(model, require),
             forbid=arguments.names_from(model, forbid),
             candidates=arguments.optional_names_from(model, candidates),
-            time_limit=time_limit,
+            time_limit=deadline.remaining,
         )
     if files and plan.verdict == "yes":
         write(plan, *files, format=to_format, transpose=transpose, embed=embed)
@@ -115,6 +110,10 @@ def command(
     elif "-" not in outputs:
         with Page(full) as page:
             show_plan(page, plan)
+            if shortest and plan.verdict == "yes" and not plan.earliest:
+                page.line(
+                    "This arrival is the earliest found, but is not proved to be the earliest."
+                )
             if outputs:
                 done = plan.verdict == "yes"
                 page.paragraph(f"Wrote {', '.join(outputs)}." if done else "Nothing was written.")

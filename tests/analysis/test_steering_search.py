@@ -56,6 +56,9 @@ def test_exhaustive_search_contradicts_no_verdict(kind):
             check_yes(space, plan, goal)
         elif plan.verdict == "no":
             assert space.earliest(controls, basin) is None
+            if plan.further_controls:
+                wider = cbnio.steer(model, [*controls, *plan.further_controls], **target)
+                assert wider.verdict == "yes"
         else:
             wider = cbnio.steer(model, [*controls, *plan.further_controls], **target)
             assert wider.verdict != "unknown"

@@ -66,6 +66,17 @@ def test_the_protocol_reads_as_instructions(cli):
     assert "synchronous" in out
 
 
+def test_a_no_that_rests_on_sparing_the_targets_nodes_says_so(cli):
+    status, out, _ = cli("steer", GENES, "--orbit-where", "Caspase=0")
+    assert status == 1
+    assert "(Caspase) are not allowed unless --require" in " ".join(out.split())
+
+
+def test_a_trajectory_can_be_piped(cli):
+    arguments = ["--initial", "a=1", "--steps", "1", "-o", "-", "--to", "csv"]
+    assert cli("simulate", "-", *arguments, stdin="a, b\nb, a").out == "time,a,b\n0,1,\n1,,1\n"
+
+
 def test_standard_input_and_output(cli):
     assert cli("convert", "-", "-", "--to", "rules", stdin="a, !b\n").out == "a* = not b\nb* = b\n"
 
@@ -85,6 +96,8 @@ def test_standard_input_and_output(cli):
         (["steer", PAPER, "--orbit", "01", "--embed"], "needs a model to write"),
         (["steer", "broken.bnet", "--orbit", "01", "-o", "./broken.bnet"], "overwrite an input"),
         (["steer", PAPER, "--orbit", "01", "--from", "ginml"], "cannot read the format"),
+        (["steer", PAPER, "--state", "v1=1", "--state", "v2=0"], "--state is given twice"),
+        (["steer", PAPER, "--controls", "broken.bnet", "--orbit", "01"], "write @broken.bnet"),
         (["steer", PAPER], "exactly one target"),
     ],
 )

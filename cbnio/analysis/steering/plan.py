@@ -22,12 +22,12 @@ class Plan(Displayed):
     Attributes:
         target: A ``state`` holds at ``arrival`` only. An ``orbit`` lasts after release.
         arrival: The time at which the target is guaranteed.
-        period: The period of the orbit reached, if that is the same from every initial state.
+        period: The period of the orbit reached, if one orbit is proved for every initial state.
         earliest: Whether it is proved that no schedule with a three-valued proof arrives sooner.
         minimality: For controls that cbnio chose, and counting those that are not inputs:
             ``smallest`` if no set has fewer, ``smallest-provable`` if no set with fewer has a
             three-valued proof within ``horizon`` steps, and otherwise ``not-proved``.
-        further_controls: Without a schedule, nodes that settle the question if they are added.
+        further_controls: Without a schedule, nodes to add that give one or settle the question.
     """
 
     verdict: Verdict

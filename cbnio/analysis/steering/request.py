@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Literal
 
 from cbnio.analysis.circuit import circuit_of
+from cbnio.analysis.controllable import Verdict
 from cbnio.analysis.necklaces import Necklaces, has_necklaces
 from cbnio.analysis.orbit import orbit_reached
 from cbnio.analysis.orbit_listing import matching_orbits
@@ -14,7 +15,7 @@ from cbnio.analysis.steering.problem import Problem
 from cbnio.analysis.steering.scheduling import plan_for, pulse_plan
 from cbnio.analysis.steering.selection import controls_for_any_target, plan_with_chosen_controls
 from cbnio.analysis.steering.targets import LastingTarget, OrbitTarget, StateTarget, Target
-from cbnio.core.errors import CbnioError
+from cbnio.core.errors import CbnioError, listing
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, OutOfTime, collector_paused
 from cbnio.core.states import Partial, StateLike, parse_full_state, parse_state
@@ -85,17 +86,22 @@ def steer(
         return replace(no_plan, reason="the model has no orbit along which these values hold")
 
     problem = Problem(model, target, horizon, shortest, deadline)
-    if offered is None:
-        allowed -= _readouts(model, target) - required
+    readouts = _readouts(model, target) & allowed - required if offered is None else set()
+    allowed -= readouts
     if given is None and law == "pulse":
         return pulse_plan(problem, controls_for_any_target(problem, required, allowed))
     if given is None:
-        return plan_with_chosen_controls(problem, required, allowed)
+        plan = plan_with_chosen_controls(problem, required, allowed)
+        if plan.verdict == "yes" or not readouts:
+            return plan
+        named = listing(model.names(sorted(readouts)))
+        advice = f"The target's own nodes ({named}) are not allowed unless --require lists them"
+        return replace(plan, reason=f"{plan.reason}. {advice}")
     plan = pulse_plan(problem, given) if law == "pulse" else plan_for(problem, given)
     if plan.verdict == "yes":
         return plan
-    further = _further_controls(problem, frozenset(given), allowed, search=law != "pulse")
-    return replace(plan, further_controls=further)
+    further = _further_controls(problem, frozenset(given), allowed, plan.verdict, law)
+    return replace(plan, further_controls=model.names(sorted(further)))
 
 
 def _check_options(
@@ -154,14 +160,16 @@ def _readouts(model: Model, target: Target) -> set[int]:
 
 
 def _further_controls(
-    problem: Problem, given: frozenset[int], allowed: frozenset[int], search: bool
-) -> tuple[str, ...]:
+    problem: Problem, given: frozenset[int], allowed: frozenset[int], verdict: Verdict, law: str
+) -> set[int]:
     """Few that give a schedule, or else those that break all cycles, for an exact answer."""
     model = problem.model
-    if search:
-        brief = Deadline(min(_SECONDS_FOR_ADVICE, problem.deadline.remaining))
-        question = replace(problem, shortest=False, deadline=brief)
-        plan = plan_with_chosen_controls(question, given, given | allowed)
-        if plan.verdict == "yes" and len(plan.controls) > len(given):
-            return tuple(name for name in plan.controls if model.index[name] not in given)
-    return model.names(sorted(problem.cycle_breakers(given, range(len(model.nodes))) - given))
+    breakers = problem.cycle_breakers(given, range(len(model.nodes))) - given
+    if law == "pulse":
+        return breakers
+    brief = Deadline(min(_SECONDS_FOR_ADVICE, problem.deadline.remaining))
+    question = replace(problem, shortest=False, deadline=brief)
+    enough = set(model.locate(plan_with_chosen_controls(question, given, given | allowed).controls))
+    if verdict == "no":
+        return enough - given
+    return min(filter(None, (enough - given, breakers)), key=len, default=set())

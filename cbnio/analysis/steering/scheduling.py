@@ -17,7 +17,7 @@ from cbnio.core.errors import counted
 from cbnio.core.runtime import OutOfTime
 from cbnio.core.wiring import Wiring
 
-OUT_OF_TIME = "the search met its limit of time or size"
+OUT_OF_TIME = "the search ran out of time or grew too large (see --time-limit and --horizon)"
 _CONFLICTS_WITH_A_DRAFT_IN_HAND = 10_000
 
 

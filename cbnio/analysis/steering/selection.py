@@ -51,15 +51,20 @@ def _plan(problem: Problem, required: frozenset[int], allowed: frozenset[int]) -
         return problem.unsolved("no", f"with every allowed node as a control, {reason}", ())
     selection = _Selection(problem, required, allowed)
     if not problem.can_unroll(selection.horizon):
-        controls = controls_for_any_target(problem, required, allowed)
-        return replace(plan_for(problem, controls), minimality="not-proved")
+        plan = plan_for(problem, controls_for_any_target(problem, required, allowed))
+        return _with_claim(plan, "not-proved", plan.horizon)
     selection.run()
     if selection.best is None:
         return _failure(problem, allowed, selection)
     plan = plan_for(problem, sorted(selection.best.rows), selection.best)
+    return _with_claim(plan, selection.minimality, selection.horizon)
+
+
+def _with_claim(plan: Plan, minimality: Minimality, horizon: int | None) -> Plan:
+    """Without a schedule, no controls were chosen."""
     if plan.verdict != "yes":
-        return plan
-    return replace(plan, minimality=selection.minimality, horizon=selection.horizon)
+        return replace(plan, controls=())
+    return replace(plan, minimality=minimality, horizon=horizon)
 
 
 def controls_for_any_target(
