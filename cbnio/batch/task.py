@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from cbnio.analysis.minimization.results import Minimum
-from cbnio.analysis.minimization.smallest import minimize
 from cbnio.batch.paths import sha256_of
 from cbnio.batch.row import BatchRow, printable
 from cbnio.core.errors import CbnioError, CbnioWarning
@@ -51,6 +50,8 @@ class Outcome(NamedTuple):
 
 
 def perform(task: Task) -> Outcome:
+    from cbnio.analysis.minimization.smallest import minimize  # the caller's process needs none
+
     started = time.monotonic()
     deadline = Deadline(task.timeout and task.timeout * _SEARCH_SHARE)
     columns: dict[str, Any] = {"sha256": sha256_of(task.path)}

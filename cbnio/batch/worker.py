@@ -129,6 +129,7 @@ def _interrupts_blocked() -> Iterator[None]:
 
 def _prepare() -> None:
     signal.signal(signal.SIGTERM, signal.SIG_DFL)  # a Python handler would wait for native code
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin on our cores
     with suppress(OSError):
         os.dup2(2, 1)  # a plugin's prints stay out of the results
     threading.Thread(target=_exit_with_parent, daemon=True).start()

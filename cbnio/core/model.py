@@ -26,7 +26,6 @@ class Metadata:
     """What travels with a model from file to file, beside its logic. Keys are node names."""
 
     title: str = ""
-    file: str | None = None
     lines: Mapping[str, int] = field(default_factory=dict)
     initial: Mapping[str, int] = field(default_factory=dict)
     controls: tuple[str, ...] = ()
@@ -64,7 +63,7 @@ class Model:
     """
 
     def __init__(self, logic: Mapping[str, Rule], metadata: Metadata | None = None) -> None:
-        rules = dict(logic)
+        rules = dict(logic.items())
         for rule in logic.values():
             for name in rule.variables:
                 if name not in rules:

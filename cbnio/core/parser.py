@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import sys
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -106,7 +107,9 @@ def _classified(words: list[str], dialect: Dialect) -> tuple[tuple[str, ...], tu
             meaning[word] = word
         elif word[0].isalnum() or word[0] == "_":
             meaning[word] = len(names)
-            names.append(word)
+            names.append(
+                sys.intern(word)
+            )  # one object for all mentions: less memory, quicker look-ups
         else:
             raise _Mistake(words.index(word), *_why_not_allowed(word))
     return tuple(names), tuple(map(meaning.__getitem__, words))

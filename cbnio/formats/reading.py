@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import TypeVar
 
 from cbnio.core.errors import CbnioError
@@ -28,7 +27,7 @@ def read_source(source: Source, format_id: str | None = None) -> tuple[Model, Fo
         format = registry.reader_for(_not_empty(source), registry.MODELS, format_id)
         model = _read_as(Model, format, source)
         warn_of_case_twins(model.nodes)
-        return Model(model.logic, replace(model.metadata, file=source.name)), format
+        return model, format
 
 
 def read_schedule(file: Readable, format: str | None = None) -> Schedule:

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 from collections.abc import Iterator
 
 from cbnio.core.errors import CbnioError, warn
@@ -81,6 +82,7 @@ class Definitions:
 
     def add(self, node: str, text: str, line: int, offset: int) -> None:
         """Define ``node`` by ``text``, which follows ``offset`` other characters on its line."""
+        node = sys.intern(node)
         if node in self.lines:
             raise CbnioError(
                 f"{node!r} is defined twice, on lines {self.lines[node]} and {line}",

@@ -39,6 +39,7 @@ def sweep(model: Model, derived: Wiring, rows: Rows, steps: int) -> tuple[Knowle
         ]
 
     last = Knowledge.of(len(derived))
+    rules = list(model.logic.values())
     all_known_from = 0
     courses: dict[int, _Course] = {}
     readers = list(map(len, derived.successors))
@@ -47,8 +48,8 @@ def sweep(model: Model, derived: Wiring, rows: Rows, steps: int) -> tuple[Knowle
             on = int(bit_string(bytes(rows[node]))[::-1], 2)
             own = course(on, times ^ on, 0)
         else:
-            rule = sharpened(model.logic[model.nodes[node]])
-            causes = [courses[model.index[name]] for name in rule.variables]
+            rule = sharpened(rules[node])
+            causes = [courses[source] for source in derived.predecessors[node]]
             if rule.formula.output == 0 and not rule.formula.gates:
                 cause = causes[0]
                 own = _Course(cause.on, cause.off, cause.delay + 1, cause.known_from + 1)
