@@ -54,7 +54,7 @@ def workload(name, *arguments):
     return measure._replace(seconds=json.loads(measure.output))
 
 
-def compare(title, ours, theirs, repeats=3):
+def compare(title, ours, theirs, repeats=5):
     """Alternate the two sides, so that a slow spell hits both, and take each one's median."""
     runs = [(ours(), theirs()) for _ in range(repeats)]
     first, second = (sorted(side)[repeats // 2] for side in zip(*runs, strict=True))
@@ -83,19 +83,20 @@ def peers(corpus, _):
 
 def scale(_, folder):
     cases = (
-        ("random network, controls with L ≤ 30", networks.random_network, 30),
-        ("random network, fewest controls found", networks.random_network, None),
-        ("ring", networks.ring, None),
-        ("chain with ten branches", networks.branched_chain, None),
+        ("random network, controls with L ≤ 30", networks.random_network, 30, "bnet"),
+        ("the same, read from SBML", networks.random_network, 30, "sbml"),
+        ("random network, fewest controls found", networks.random_network, None, "bnet"),
+        ("ring", networks.ring, None, "bnet"),
+        ("chain with ten branches", networks.branched_chain, None, "bnet"),
     )
-    for title, generate, max_time in cases:
-        files = {size: (folder / f"{size}.bnet", folder / f"{size}.txt") for size in (LARGE, SMALL)}
+    for title, generate, max_time, format in cases:
+        files = {n: (folder / f"{n}.{format}", folder / f"{n}.txt") for n in (LARGE, SMALL)}
         cells = []
         for size, (model_file, controls_file) in files.items():
-            networks.write_network(generate(size), model_file)
-            found = cbnio.minimize(
-                cbnio.read(model_file), "state", max_time=max_time, time_limit=15
-            )
+            networks.write_network(generate(size), folder / "network.bnet")
+            model = cbnio.read(folder / "network.bnet")
+            cbnio.write(model, model_file)
+            found = cbnio.minimize(model, "state", max_time=max_time, time_limit=15)
             controls_file.write_text("\n".join(found.controls))
             cells.append(len(found.controls) * (found.time + 1))
         compare(
@@ -110,6 +111,7 @@ def batch(corpus, _):
         "`batch --jobs 1` on the `.bnet` files, beside `--jobs 2`",
         lambda: whole_process(*CBNIO, "batch", corpus / "bnet", "--jobs", 1),
         lambda: whole_process(*CBNIO, "batch", corpus / "bnet", "--jobs", 2),
+        repeats=9,
     )
 
 
