@@ -5,9 +5,8 @@ from typing import Any
 from cbnio.adapters.handover import expect, suited_to
 from cbnio.core.errors import CbnioError, import_optional, listing
 from cbnio.core.model import Model
-from cbnio.core.rule import FALSE, TRUE, Rule, RuleBuilder, conjunction
+from cbnio.core.rule import FALSE, TRUE, Rule, RuleBuilder, by_halves, conjunction
 from cbnio.formats import bnet
-from cbnio.formats.sbml.quantities import by_halves
 
 _AEON_SIGNS = {"positive": "+", "negative": "-", "dual": None}
 
@@ -93,7 +92,7 @@ def _joined(builder: RuleBuilder, operator: str, left: int, right: int) -> int:
         return builder.gate(operator == "and", [left, right])
     if operator == "imp":
         return builder.any_of([~left, right])
-    differ = builder.any_of([builder.all_of([left, ~right]), builder.all_of([~left, right])])
+    differ = builder.differ(left, right)
     return {"xor": differ, "iff": ~differ}[operator]
 
 

@@ -6,7 +6,6 @@ from cbnio.adapters.handover import expect, suited_to
 from cbnio.core.errors import import_optional
 from cbnio.core.expressions import to_expression
 from cbnio.core.model import Model
-from cbnio.core.rule import conjunction
 from cbnio.formats import bnet
 
 
@@ -36,10 +35,8 @@ def _minibn() -> Any:
 
 
 def _filled(network: Any, model: Model) -> Any:
-    for node, rule in suited_to(bnet.FORMAT, model).logic.items():
-        # minibn knows an input only by a rule that is spelled as the node itself.
-        spelled = (
-            conjunction([node]) if rule.regulators == (node,) and rule.is_conjunction else rule
-        )
-        network[node] = to_expression(spelled, network.ba)
+    model = suited_to(bnet.FORMAT, model)
+    # minibn knows an input only by a rule that is spelled as the node itself.
+    for node, rule in model.controlled(model.inputs).logic.items():
+        network[node] = to_expression(rule, network.ba)
     return network

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from cbnio.core.display import Displayed
-from cbnio.core.errors import listing
+from cbnio.core.errors import arrows, listing
 from cbnio.core.model import Model
 from cbnio.core.runtime import collector_paused
 from cbnio.core.wiring import Wiring
@@ -113,5 +113,4 @@ def _stuck_off(model: Model, cycle: tuple[str, ...]) -> Answer:
 
 
 def _uncontrolled(cycle: tuple[str, ...]) -> str:
-    shown = cycle if len(cycle) <= 10 else (*cycle[:8], f"({len(cycle) - 8:,} more)")
-    return f"the cycle {' -> '.join((*shown, cycle[0]))} has no control on it"
+    return f"the cycle {arrows((*cycle, cycle[0]))} has no control on it"

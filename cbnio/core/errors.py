@@ -2,7 +2,7 @@
 
 import importlib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from types import ModuleType
 
 
@@ -49,6 +49,13 @@ def listing(items: Iterable[str], most: int = 8) -> str:
     items = list(items)
     shown = ", ".join(items[:most])
     return shown if len(items) <= most else f"{shown} and {len(items) - most:,} more"
+
+
+def arrows(names: Sequence[str]) -> str:
+    """A path for a message. A long one loses its middle."""
+    if len(names) > 11:
+        names = (*names[:8], f"({len(names) - 9:,} more)", names[-1])
+    return " -> ".join(names)
 
 
 def counted(number: int, noun: str) -> str:

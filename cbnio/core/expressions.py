@@ -22,8 +22,8 @@ def _default_algebra() -> Any:
 def to_expression(rule: Rule, algebra: Any = None) -> Expression:
     algebra = algebra or _default_algebra()
     formula = rule.formula
-    if formula.gates and not formula.gates[0][1]:
-        return algebra.TRUE if formula.output >= 0 else algebra.FALSE
+    if formula.constant is not None:
+        return algebra.TRUE if formula.constant else algebra.FALSE
     slots = [algebra.Symbol(name) for name in rule.variables]
 
     def expression(literal: int) -> Expression:

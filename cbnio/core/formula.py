@@ -40,6 +40,11 @@ class Formula:
         """The result in each lane, when every variable is known."""
         return self.evaluate(columns, [lanes ^ column for column in columns], lanes)[0]
 
+    @property
+    def constant(self) -> bool | None:
+        """The value of a formula that is spelled as a constant: an empty AND, or its negation."""
+        return self.output >= 0 if self.gates and not self.gates[0][1] else None
+
     @cached_property
     def size(self) -> int:
         return sum(len(operands) for _, operands in self.gates)

@@ -1,4 +1,4 @@
-"""A read-only mapping that, unlike ``MappingProxyType``, can be pickled and subclassed."""
+"""A read-only mapping that, unlike ``MappingProxyType``, can be pickled."""
 
 from collections.abc import ItemsView, Iterable, Iterator, Mapping, ValuesView
 from typing import TypeVar

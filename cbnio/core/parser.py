@@ -107,9 +107,8 @@ def _classified(words: list[str], dialect: Dialect) -> tuple[tuple[str, ...], tu
             meaning[word] = word
         elif word[0].isalnum() or word[0] == "_":
             meaning[word] = len(names)
-            names.append(
-                sys.intern(word)
-            )  # one object for all mentions: less memory, quicker look-ups
+            # One object for all mentions of a name: less memory, and quicker look-ups.
+            names.append(sys.intern(word))
         else:
             raise _Mistake(words.index(word), *_why_not_allowed(word))
     return tuple(names), tuple(map(meaning.__getitem__, words))

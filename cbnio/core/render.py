@@ -27,8 +27,8 @@ def render_rule(rule: Rule, spelling: Spelling = SYMBOLS) -> str:
     '(a & b & c) | !(a | d)'
     """
     formula, names = rule.formula, rule.variables
-    if formula.gates and not formula.gates[0][1]:
-        return spelling.true if formula.output >= 0 else spelling.false
+    if formula.constant is not None:
+        return spelling.true if formula.constant else spelling.false
     if len(formula.gates) > 1:
         refuse_if_too_long_to_write(rule)
     pieces = []

@@ -1,11 +1,13 @@
 """A node's rule: a formula with names for its variables, and a builder for it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from cbnio.core.formula import Formula, Gate
 from cbnio.core.influence import Sign
+
+Value = TypeVar("Value")
 
 TRUE = 0
 FALSE = ~TRUE
@@ -69,6 +71,14 @@ def _shared(formula: Formula) -> Formula:
 _LARGEST_SHARED = 64
 
 
+def by_halves(combine: Callable[[Value, Value], Value], values: Sequence[Value]) -> Value:
+    """Combining in a balanced tree keeps a rule short when it is written out."""
+    while len(values) > 1:
+        merged = list(map(combine, values[::2], values[1::2]))
+        values = [*merged, *values[2 * len(merged) :]]
+    return values[0]
+
+
 class RuleBuilder:
     """Puts a rule together from literals: integers that ``~`` negates, or `TRUE` and `FALSE`.
 
@@ -106,16 +116,18 @@ class RuleBuilder:
         self._gates.append((is_and, operands))
         return len(self._gates) - 1
 
-    def at_least(self, literals: Sequence[int]) -> list[int]:
-        """Entry k, for k up to one more than their number, says that k or more are true.
+    def choice(self, switch: int, when_on: int, when_off: int) -> int:
+        if when_on == when_off:
+            return when_on
+        return self.any_of([self.all_of([switch, when_on]), self.all_of([~switch, when_off])])
 
-        Counting by halves keeps the rule short when it is written out as text.
-        """
-        groups = [[TRUE, literal] for literal in literals] or [[TRUE]]
-        while len(groups) > 1:
-            merged = [self._added(*pair) for pair in zip(groups[::2], groups[1::2], strict=False)]
-            groups = merged + groups[2 * len(merged) :]
-        return [*groups[0], FALSE]
+    def differ(self, one: int, other: int) -> int:
+        return self.choice(one, ~other, other)
+
+    def at_least(self, literals: Sequence[int]) -> list[int]:
+        """Entry k, for k up to one more than their number, says that k or more are true."""
+        counts = [[TRUE, literal] for literal in literals] or [[TRUE]]
+        return [*by_halves(self._added, counts), FALSE]
 
     def _added(self, left: list[int], right: list[int]) -> list[int]:
         ways: list[list[int]] = [[] for _ in range(len(left) + len(right) - 1)]

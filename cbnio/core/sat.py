@@ -83,10 +83,7 @@ class Solver:
 
     def holds(self, literal: int) -> bool:
         """Whether a literal is true in the last solution."""
-        variable = abs(literal)
-        return (variable <= len(self._solution) and self._solution[variable - 1] > 0) == (
-            literal > 0
-        )
+        return self.values([abs(literal)]) == [literal > 0]
 
     def at_most(self, literals: Sequence[int], largest: int) -> list[int]:
         """For each k up to ``largest``, a literal that allows at most k of these to be true."""

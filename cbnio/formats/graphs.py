@@ -8,7 +8,7 @@ from cbnio.core.influence import Sign
 from cbnio.core.model import Metadata, Model, warn_of_inhibitions
 from cbnio.core.rule import conjunction
 from cbnio.formats.safexml import root_name
-from cbnio.formats.source import Source
+from cbnio.formats.source import Source, leading_lines
 
 _ACTIVATION = re.compile(
     r"\+|[-=]*>|→|pos(?:itive)?|activ.*|stimul.*|induc.*|promot.*|up(?:-?regul.*)?|increas.*"
@@ -21,14 +21,13 @@ _DUAL = re.compile(r"dual|both|ambiguous|\+/?-|±")
 _UNSIGNED = re.compile(r"p[pdr]|regulat.*|interact.*|control.*|unknown|\?|")
 _NUMBER = re.compile(r"(-?)\+?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?")
 _DASHES = str.maketrans("−–‑", "---")
-_LINES_TO_DETECT = 200
 
 
 def first_lines(source: Source) -> str:
     """Enough text to recognise a list of edges by, and none of an XML model."""
     if root_name(source) in ("sbml", "graphml"):
         return ""
-    return "\n".join(source.head.split("\n", _LINES_TO_DETECT)[:_LINES_TO_DETECT])
+    return leading_lines(source.head)
 
 
 def sign_of(interaction: str) -> Sign | None:

@@ -9,11 +9,11 @@ from cbnio.core.errors import CbnioError, warn
 from cbnio.core.model import Model
 from cbnio.core.parser import NAME, PLAIN, Dialect, parse_rule
 from cbnio.core.rule import Rule
+from cbnio.formats.source import leading_lines
 
 Line = tuple[int, str]
 
 _MOST_TITLE_LINES = 3
-_LINES_TO_DETECT = 200
 
 
 def content_lines(text: str) -> list[Line]:
@@ -29,9 +29,7 @@ def content_lines(text: str) -> list[Line]:
 
 def first_lines(head: str) -> list[Line]:
     """Enough to detect a format by. Only a long opening comment makes it read on."""
-    return content_lines(
-        "\n".join(head.split("\n", _LINES_TO_DETECT)[:_LINES_TO_DETECT])
-    ) or content_lines(head)
+    return content_lines(leading_lines(head)) or content_lines(head)
 
 
 def share_matching(head: str, definition: re.Pattern[str]) -> float:

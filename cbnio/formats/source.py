@@ -29,6 +29,7 @@ _MARKS = (
 _INVISIBLE = re.compile("[\u200b-\u200f\u2060\ufeff\u00ad]")
 _ODD_SPACE = re.compile("[\u00a0\u2007\u202f]")
 _HEAD_BYTES = 2**16
+_LINES_TO_DETECT = 200
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,11 @@ def _tidied(text: str) -> str:
     if text.isascii():
         return text
     return unicodedata.normalize("NFC", _ODD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
+
+
+def leading_lines(text: str) -> str:
+    """Enough to detect a format by."""
+    return "\n".join(text.split("\n", _LINES_TO_DETECT)[:_LINES_TO_DETECT])
 
 
 def extension_of(path: PathLike) -> str:

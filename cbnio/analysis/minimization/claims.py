@@ -6,7 +6,7 @@ from dataclasses import replace
 from cbnio.analysis.controllable import controllability, inseparable_node
 from cbnio.analysis.minimization.request import Request
 from cbnio.analysis.minimization.results import Minimum, Stop
-from cbnio.core.errors import counted, listing
+from cbnio.core.errors import arrows, counted, listing
 from cbnio.core.wiring import Wiring
 
 
@@ -69,7 +69,7 @@ def _refusal(request: Request, controls: frozenset[int]) -> Minimum | None:
         return replace(none, reason=reason, cycle=(inputs[0],))
     derived = model.wiring.derived(controls)
     if cycle := model.names(derived.find_cycle()):
-        reason = f"no node of the cycle {_arrows((*cycle, cycle[0]))} may be chosen"
+        reason = f"no node of the cycle {arrows((*cycle, cycle[0]))} may be chosen"
         return replace(none, reason=reason, cycle=cycle)
     if request.goal == "state":
         if loose := model.names(node for node in model.violating if node not in controls):
@@ -90,7 +90,7 @@ def _refusal(request: Request, controls: frozenset[int]) -> Minimum | None:
         and len(path := model.names(_longest_path(derived, controls))) > max_time
     ):
         reason = (
-            f"no node of the path {_arrows(path)} may be chosen, "
+            f"no node of the path {arrows(path)} may be chosen, "
             f"and it takes {counted(len(path), 'step')}"
         )
         return replace(none, reason=reason, path=path)
@@ -104,9 +104,3 @@ def _longest_path(derived: Wiring, controls: Collection[int]) -> list[int]:
         path.append(node)
         node = max(derived.predecessors[node], key=depth, default=node)
     return path[::-1]
-
-
-def _arrows(names: tuple[str, ...]) -> str:
-    if len(names) > 11:
-        names = (*names[:8], f"({len(names) - 9:,} more)", names[-1])
-    return " -> ".join(names)

@@ -32,18 +32,12 @@ def _stopped(builder: RuleBuilder, last: int, clock: Sequence[str]) -> int:
     return builder.all_of([builder.variable(n) for bit, n in enumerate(clock) if last >> bit & 1])
 
 
-def _choice(builder: RuleBuilder, switch: int, when_on: int, when_off: int) -> int:
-    if when_on == when_off:
-        return when_on
-    return builder.any_of([builder.all_of([switch, when_on]), builder.all_of([~switch, when_off])])
-
-
 def _counter_bit(bit: int, last: int, clock: Sequence[str]) -> Rule:
     builder = RuleBuilder()
     own = builder.variable(clock[bit])
     carry = [builder.variable(name) for name in clock[:bit]]
     flips = builder.all_of([*carry, ~_stopped(builder, last, clock)])
-    return builder.build(_choice(builder, flips, ~own, own)).reduced()
+    return builder.build(builder.differ(flips, own)).reduced()
 
 
 def _played(own_rule: Rule, row: Sequence[int], clock: Sequence[str]) -> Rule:
@@ -52,7 +46,7 @@ def _played(own_rule: Rule, row: Sequence[int], clock: Sequence[str]) -> Rule:
     for name in clock:
         switch = builder.variable(name)
         pairs = (upcoming[start : start + 2] for start in range(0, len(upcoming), 2))
-        upcoming = [_choice(builder, switch, pair[-1], pair[0]) for pair in pairs]
+        upcoming = [builder.choice(switch, pair[-1], pair[0]) for pair in pairs]
     released = _stopped(builder, len(row) - 1, clock)
     own = builder.include(own_rule)
-    return builder.build(_choice(builder, released, own, upcoming[0])).reduced()
+    return builder.build(builder.choice(released, own, upcoming[0])).reduced()

@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from cbnio.core.errors import CbnioError
-from cbnio.core.rule import FALSE, TRUE
+from cbnio.core.rule import FALSE, TRUE, by_halves
 from cbnio.formats.safexml import Element, line_of, local_name
-from cbnio.formats.sbml.quantities import Arithmetic, Quantity, by_halves, constant, negated
+from cbnio.formats.sbml.quantities import Arithmetic, Quantity, constant, negated
 
 Condition = tuple[tuple[str, Any], ...]
 """The elements in document order, as ``("ci", variable)``, ``("cn", value)`` or ``(name, number of
@@ -152,16 +152,12 @@ def _calculated(operator: str, numbers: list[Quantity], arithmetic: Arithmetic) 
 
 def _connected(operator: str, literals: list[int], arithmetic: Arithmetic) -> int:
     builder = arithmetic.builder
-
-    def differ(one: int, other: int) -> int:
-        return builder.any_of([builder.all_of([one, ~other]), builder.all_of([~one, other])])
-
     if operator == "not":
         return ~literals[0]
     if operator == "implies":
         return builder.any_of([~literals[0], literals[1]])
     if operator == "xor":
-        return by_halves(differ, literals or [FALSE])
+        return by_halves(builder.differ, literals or [FALSE])
     return builder.gate(operator == "and", literals)
 
 

@@ -1,17 +1,14 @@
 """Numbers that depend on the state, such as a species' level, as Boolean logic."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import product
-from typing import TypeVar
 
 from cbnio.core.errors import CbnioError
 from cbnio.core.rule import FALSE, TRUE, RuleBuilder
 
 Quantity = tuple[tuple[float, int], ...]
 """Each possible value, lowest first, with the literal for "it is at least this"."""
-
-Value = TypeVar("Value")
 
 _MOST_CASES = 100_000
 
@@ -28,14 +25,6 @@ def negated(quantity: Quantity) -> Quantity:
 def at_least(quantity: Quantity, value: float, strictly: bool = False) -> int:
     position = (bisect_right if strictly else bisect_left)(quantity, value, key=lambda s: s[0])
     return quantity[position][1] if position < len(quantity) else FALSE
-
-
-def by_halves(combine: Callable[[Value, Value], Value], values: Sequence[Value]) -> Value:
-    """Combining in a balanced tree keeps the rule short when it is written out."""
-    while len(values) > 1:
-        merged = list(map(combine, values[::2], values[1::2]))
-        values = [*merged, *values[2 * len(merged) :]]
-    return values[0]
 
 
 class Arithmetic:

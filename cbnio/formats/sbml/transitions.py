@@ -67,11 +67,10 @@ class TransitionWriter:
         return self._element("input", own, part)
 
     def _terms(self, rule: Rule, variables: list[str], parts: _Parts) -> list[str]:
-        formula = rule.formula
-        is_constant = bool(formula.gates) and not formula.gates[0][1]
-        level = f' qual:resultLevel="{int(is_constant and formula.output >= 0)}"'
+        constant = rule.formula.constant
+        level = f' qual:resultLevel="{int(bool(constant))}"'
         terms = [self._element("defaultTerm", level, _taken(parts, "defaultTerm"))]
-        if not is_constant:
+        if constant is None:
             part, math = _taken(parts, "functionTerm"), math_text(rule, variables)
             terms.append(self._element("functionTerm", ' qual:resultLevel="1"', part, math))
         return terms
