@@ -5,7 +5,6 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import fields
 from typing import Any, get_type_hints
 
 from cbnio.batch.row import BatchRow, printable
@@ -17,7 +16,7 @@ SEPARATORS = {".csv": ",", ".tsv": "\t", ".jsonl": None}
 REMEDY = "Correct or delete that line, or start again without --resume"
 
 _VERSION = 1
-_TYPES = {field.name: get_type_hints(BatchRow)[field.name] for field in fields(BatchRow)}
+_TYPES = get_type_hints(BatchRow)
 # The version comes last, so a line that has it was written to its end.
 _COLUMNS = (*_TYPES, "version")
 

@@ -164,12 +164,15 @@ def _further_controls(
 ) -> set[int]:
     """Few that give a schedule, or else those that break all cycles, for an exact answer."""
     model = problem.model
-    breakers = problem.cycle_breakers(given, range(len(model.nodes))) - given
+
+    def breakers() -> set[int]:
+        return problem.cycle_breakers(given, range(len(model.nodes))) - given
+
     if law == "pulse":
-        return breakers
+        return breakers()
     brief = Deadline(min(_SECONDS_FOR_ADVICE, problem.deadline.remaining))
     question = replace(problem, shortest=False, deadline=brief)
     enough = set(model.locate(plan_with_chosen_controls(question, given, given | allowed).controls))
     if verdict == "no":
         return enough - given
-    return min(filter(None, (enough - given, breakers)), key=len, default=set())
+    return min(filter(None, (enough - given, breakers())), key=len, default=set())
