@@ -18,7 +18,7 @@ from pyboolnet.prime_implicants import find_inputs, primes_are_equal
 
 import cbnio
 from cbnio import CbnioError, CbnioWarning, Model, Schedule, adapters
-from cbnio.core.rule import conjunction
+from cbnio.core.logic.rule import conjunction
 from tests.support.environment import MODELS
 
 PACKAGES = ["aeon", "minibn", "mpbn", "pyboolnet", "libsbml"]

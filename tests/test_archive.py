@@ -12,7 +12,7 @@ from lxml import etree
 
 import cbnio
 from cbnio import CbnioError, CbnioWarning, Model
-from cbnio.core.rule import conjunction
+from cbnio.core.logic.rule import conjunction
 from tests.support.environment import MODELS, run_r
 
 SBML_FILES = ["original.sbml", "controlled.sbml", "self_running.sbml"]

@@ -18,7 +18,7 @@ from PIL import Image
 
 import cbnio
 from cbnio import CbnioError, CbnioWarning, Model, minimize, tradeoff
-from cbnio.core.rule import conjunction
+from cbnio.core.logic.rule import conjunction
 from cbnio.plot import draw, page
 from cbnio.plot.arrows import Box, Router
 from cbnio.plot.layout import box_centres

@@ -4,8 +4,8 @@ from typing import Any
 
 from cbnio.adapters.handover import expect, suited_to
 from cbnio.core.errors import CbnioError, import_optional, listing
+from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder, by_halves, conjunction
 from cbnio.core.model import Model
-from cbnio.core.rule import FALSE, TRUE, Rule, RuleBuilder, by_halves, conjunction
 from cbnio.formats import bnet
 
 _AEON_SIGNS = {"positive": "+", "negative": "-", "dual": None}

@@ -2,9 +2,9 @@
 
 from cbnio.adapters.implicants import any_implicant, prime_implicants
 from cbnio.core.errors import CbnioError
+from cbnio.core.logic.render import refuse_if_too_long_to_write
+from cbnio.core.logic.rule import Rule
 from cbnio.core.model import Model
-from cbnio.core.render import refuse_if_too_long_to_write
-from cbnio.core.rule import Rule
 from cbnio.formats.declaration import Format
 from cbnio.formats.writing import renaming_for
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from cbnio.core.errors import CbnioError
-from cbnio.core.rule import Rule, RuleBuilder
+from cbnio.core.logic.rule import Rule, RuleBuilder
 
 Implicants = list[dict[str, int]]
 _MOST_PRIME_WORK = 30_000_000

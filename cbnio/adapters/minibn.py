@@ -4,7 +4,7 @@ from typing import Any
 
 from cbnio.adapters.handover import expect, suited_to
 from cbnio.core.errors import import_optional
-from cbnio.core.expressions import to_expression
+from cbnio.core.logic.expressions import to_expression
 from cbnio.core.model import Model
 from cbnio.formats import bnet
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from cbnio.analysis.diagram import sharpened
-from cbnio.core.formula import Gate, run_gates
+from cbnio.core.logic.gates import Gate, run_gates
 from cbnio.core.model import Model
 
 Rows = Mapping[int, Sequence[int]]

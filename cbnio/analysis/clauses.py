@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from cbnio.analysis.circuit import circuit_of
+from cbnio.core.logic.sat import Solver, implication_clauses
 from cbnio.core.model import Model
 from cbnio.core.runtime import OutOfTime
-from cbnio.core.sat import Solver, implication_clauses
 
 # Past this, the solver would run out of memory before it ran out of time.
 _MOST_CLAUSES = 8_000_000

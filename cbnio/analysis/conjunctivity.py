@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from cbnio.core.display import Displayed
 from cbnio.core.errors import listing
 from cbnio.core.frozen import FrozenMap
-from cbnio.core.influence import dispensable
+from cbnio.core.logic.rule import Rule
 from cbnio.core.model import Model
-from cbnio.core.rule import Rule
 from cbnio.core.runtime import collector_paused
 
 _MOST_NAMED = 4
@@ -101,7 +100,7 @@ def _alternatives(rule: Rule) -> str:
         return f"any one of {listing(singles, _MOST_NAMED)} suffices"
     if len(singles) == 2:
         return f"either {singles[0]} or {singles[1]} suffices"
-    spare = list(dispensable(formula))
+    spare = list(formula.dispensable())
     if formula.size * formula.arity > _WORK_FOR_A_REASON:
         return f"needs only some of its activators: it stays on without {rule.variables[spare[0]]}"
     one = _sufficient_set(rule, without=spare[-1])

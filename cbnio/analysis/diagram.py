@@ -7,9 +7,9 @@ is. A form read off the rule's binary decision diagram has no such gap.
 from contextlib import suppress
 from functools import lru_cache
 
-from cbnio.core.formula import Formula
-from cbnio.core.influence import spelled_effects
-from cbnio.core.rule import FALSE, TRUE, Rule, RuleBuilder
+from cbnio.core.logic.formula import Formula
+from cbnio.core.logic.influence import spelled_effects
+from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder
 
 _MOST_WORK = 400_000
 _WORTH_SHORTENING = 100

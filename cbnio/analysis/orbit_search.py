@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from cbnio.analysis.circuit import circuit_of
 from cbnio.analysis.clauses import RuleClauses, equality
 from cbnio.analysis.orbit import Orbit, orbit_reached, orbit_through
+from cbnio.core.logic.sat import Solver
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline
-from cbnio.core.sat import Solver
 from cbnio.core.states import Partial
 
 _PROBES_PER_PERIOD = 20

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from cbnio.analysis.necklaces import Necklaces
 from cbnio.core.errors import CbnioError, listing
 from cbnio.core.frozen import FrozenMap
+from cbnio.core.logic.rule import conjunction
 from cbnio.core.model import Model
-from cbnio.core.rule import conjunction
 
 if TYPE_CHECKING:
     import networkx

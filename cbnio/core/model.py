@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from cbnio.core.display import html_table
 from cbnio.core.errors import CbnioError, counted, listing, warn
-from cbnio.core.expressions import Expression, Expressions, from_expression
 from cbnio.core.frozen import FrozenMap
+from cbnio.core.logic.expressions import Expression, Expressions, from_expression
+from cbnio.core.logic.parser import parse_rule
+from cbnio.core.logic.render import render_rule
+from cbnio.core.logic.rule import Rule, conjunction
 from cbnio.core.names import nearest_name, portable_names
-from cbnio.core.parser import parse_rule
-from cbnio.core.render import render_rule
-from cbnio.core.rule import Rule, conjunction
 from cbnio.core.wiring import Wiring
 
 if TYPE_CHECKING:

@@ -3,10 +3,10 @@
 import re
 
 from cbnio.core.errors import CbnioError
+from cbnio.core.logic.parser import BOOLNET, NAME
+from cbnio.core.logic.render import render_rule
 from cbnio.core.model import Metadata, Model
 from cbnio.core.names import is_portable
-from cbnio.core.parser import BOOLNET, NAME
-from cbnio.core.render import render_rule
 from cbnio.formats import rulefile
 from cbnio.formats.declaration import Format
 from cbnio.formats.source import Source

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 
 from cbnio.core.errors import listing, warn
-from cbnio.core.influence import Sign
+from cbnio.core.logic.influence import Sign
+from cbnio.core.logic.rule import conjunction
 from cbnio.core.model import Metadata, Model, warn_of_inhibitions
-from cbnio.core.rule import conjunction
 from cbnio.formats.safexml import root_name
 from cbnio.formats.source import Source, leading_lines
 

@@ -6,9 +6,9 @@ import sys
 from collections.abc import Iterator
 
 from cbnio.core.errors import CbnioError, warn
+from cbnio.core.logic.parser import NAME, PLAIN, Dialect, parse_rule
+from cbnio.core.logic.rule import Rule
 from cbnio.core.model import Model
-from cbnio.core.parser import NAME, PLAIN, Dialect, parse_rule
-from cbnio.core.rule import Rule
 from cbnio.formats.source import leading_lines
 
 Line = tuple[int, str]

@@ -3,10 +3,10 @@
 import re
 
 from cbnio.core.errors import CbnioError, warn
+from cbnio.core.logic.parser import NAME, PLAIN
+from cbnio.core.logic.render import WORDS, render_rule
+from cbnio.core.logic.rule import conjunction
 from cbnio.core.model import Metadata, Model
-from cbnio.core.parser import NAME, PLAIN
-from cbnio.core.render import WORDS, render_rule
-from cbnio.core.rule import conjunction
 from cbnio.core.states import truth_value
 from cbnio.formats import rulefile
 from cbnio.formats.declaration import Format

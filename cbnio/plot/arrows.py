@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.path import Path
 
-from cbnio.core.influence import Sign
+from cbnio.core.logic.influence import Sign
 
 # Outlines with the tip at 0, for an edge that arrives from the left.
 _HEADS: dict[Sign, tuple[complex, ...]] = {

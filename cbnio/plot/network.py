@@ -15,7 +15,7 @@ from matplotlib.path import Path
 
 from cbnio.analysis.controllable import Controllability
 from cbnio.core.errors import counted
-from cbnio.core.influence import Sign
+from cbnio.core.logic.influence import Sign
 from cbnio.plot import page
 from cbnio.plot.arrows import Box, Router, line_and_head, loop, sample_edge
 from cbnio.plot.layout import box_centres

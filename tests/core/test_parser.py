@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import cbnio
 from cbnio.core.limits import MAX_NESTING
-from cbnio.core.parser import BOOLNET, PLAIN, parse_rule
-from cbnio.core.render import SYMBOLS, WORDS, render_rule
+from cbnio.core.logic.parser import BOOLNET, PLAIN, parse_rule
+from cbnio.core.logic.render import SYMBOLS, WORDS, render_rule
 from tests.support.oracle import Network, random_rule
 
 NAMES = list("abcde")

@@ -12,7 +12,7 @@ import pytest
 
 import cbnio
 from cbnio import CbnioError, CbnioWarning, Model
-from cbnio.core.rule import conjunction
+from cbnio.core.logic.rule import conjunction
 from tests.support.environment import expected_rows
 from tests.support.sbml import read, rules, written
 

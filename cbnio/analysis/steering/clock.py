@@ -7,9 +7,9 @@ regulators. That matters to tools that hold each rule as a truth table.
 from collections.abc import Sequence
 from dataclasses import replace
 
+from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder
 from cbnio.core.model import Model
 from cbnio.core.names import unused_name
-from cbnio.core.rule import FALSE, TRUE, Rule, RuleBuilder
 from cbnio.core.series import Schedule
 
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from cbnio.analysis.clauses import equality
 from cbnio.analysis.steering.targets import Draft, Target
 from cbnio.analysis.steering.unrolling import Unrolling
+from cbnio.core.logic.sat import Solver
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline, OutOfTime
-from cbnio.core.sat import Solver
 
 _FIRST_HORIZON = 10
 _CONFLICTS_FOR_A_WISH = 500

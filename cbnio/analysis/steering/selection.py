@@ -19,8 +19,8 @@ from cbnio.analysis.steering.search import growing_horizons
 from cbnio.analysis.steering.targets import Draft, LastingTarget, OrbitTarget, StateTarget
 from cbnio.analysis.steering.unrolling import Unrolling
 from cbnio.core.errors import counted
+from cbnio.core.logic.sat import Solver
 from cbnio.core.runtime import OutOfTime
-from cbnio.core.sat import Solver
 
 _CONFLICTS_FOR_ONE_FEWER = 10_000
 _CONFLICTS_FOR_AN_INPUT = 500

@@ -3,9 +3,9 @@
 from cbnio.analysis.circuit import circuit_of
 from cbnio.analysis.clauses import RuleClauses
 from cbnio.analysis.orbit import orbit_reached
+from cbnio.core.logic.sat import Solver
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline
-from cbnio.core.sat import Solver
 from cbnio.core.states import Partial, bit_string
 
 _MOST_STEPS = 150

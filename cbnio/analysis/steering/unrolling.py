@@ -10,8 +10,8 @@ from collections.abc import Collection, Iterable
 from cbnio.analysis.clauses import Fact, RuleClauses, equality
 from cbnio.analysis.steering.proof import LONGEST_LOOP
 from cbnio.analysis.steering.targets import Draft, LastingTarget, OrbitTarget, StateTarget, Target
+from cbnio.core.logic.sat import Solver
 from cbnio.core.model import Model
-from cbnio.core.sat import Solver
 
 _MOST_PHASE_CLAUSES = 300_000
 

@@ -7,7 +7,7 @@ terms give a target level, toward which the level moves by one step in each upda
 from typing import NamedTuple
 
 from cbnio.core.errors import CbnioError
-from cbnio.core.rule import FALSE, Rule, RuleBuilder
+from cbnio.core.logic.rule import FALSE, Rule, RuleBuilder
 from cbnio.formats.sbml.mathml import Condition, to_literal
 from cbnio.formats.sbml.quantities import Arithmetic, at_least
 

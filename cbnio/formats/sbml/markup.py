@@ -6,9 +6,9 @@ from functools import lru_cache
 
 from lxml import etree
 
-from cbnio.core.formula import Formula
-from cbnio.core.render import refuse_if_too_long_to_write
-from cbnio.core.rule import Rule
+from cbnio.core.logic.formula import Formula
+from cbnio.core.logic.render import refuse_if_too_long_to_write
+from cbnio.core.logic.rule import Rule
 from cbnio.formats.safexml import Element, escaped
 from cbnio.formats.sbml.vocabulary import CORE, MATHML, QUAL
 

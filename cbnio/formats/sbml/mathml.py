@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import Any
 
 from cbnio.core.errors import CbnioError
-from cbnio.core.rule import FALSE, TRUE, by_halves
+from cbnio.core.logic.rule import FALSE, TRUE, by_halves
 from cbnio.formats.safexml import Element, line_of, local_name
 from cbnio.formats.sbml.quantities import Arithmetic, Quantity, constant, negated
 

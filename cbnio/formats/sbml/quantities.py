@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import product
 
 from cbnio.core.errors import CbnioError
-from cbnio.core.rule import FALSE, TRUE, RuleBuilder
+from cbnio.core.logic.rule import FALSE, TRUE, RuleBuilder
 
 Quantity = tuple[tuple[float, int], ...]
 """Each possible value, lowest first, with the literal for "it is at least this"."""

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 
 from cbnio.core.errors import CbnioError, listing, warn
+from cbnio.core.logic.rule import Rule, conjunction
 from cbnio.core.model import Metadata, Model
 from cbnio.core.names import unused_name
-from cbnio.core.rule import Rule, conjunction
 from cbnio.formats.labels import names_by_id
 from cbnio.formats.safexml import utf8
 from cbnio.formats.sbml.booleanize import Logic, Shape, TermError, booleanize

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from cbnio.core.rule import Rule
+from cbnio.core.logic.rule import Rule
 from cbnio.formats.sbml.frame import Frame
 from cbnio.formats.sbml.identifiers import Identifiers
 from cbnio.formats.sbml.markup import attribute_text, math_text, tag

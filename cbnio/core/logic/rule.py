@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
-from cbnio.core.formula import Formula, Gate
-from cbnio.core.influence import Sign
+from cbnio.core.logic.formula import Formula
+from cbnio.core.logic.gates import Gate
+from cbnio.core.logic.influence import Sign
 
 Value = TypeVar("Value")
 

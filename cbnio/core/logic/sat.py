@@ -2,12 +2,10 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from types import TracebackType
-from typing import TYPE_CHECKING, Self
+from typing import Self
 
+from cbnio.core.logic.gates import Gates
 from cbnio.core.runtime import Deadline
-
-if TYPE_CHECKING:
-    from cbnio.core.formula import Formula
 
 Rails = tuple[Sequence[int], Sequence[int]]
 """For each variable, the solver's literal for "surely 1" and the one for "surely 0"."""
@@ -99,7 +97,7 @@ class Solver:
 
 
 def implication_clauses(
-    premise: int, formula: "Formula", result: bool, rails: Rails, new_variable: Callable[[], int]
+    premise: int, formula: Gates, result: bool, rails: Rails, new_variable: Callable[[], int]
 ) -> Iterator[list[int]]:
     """Clauses for: if ``premise`` holds, the formula surely gives ``result`` on these rails."""
     on, off = rails

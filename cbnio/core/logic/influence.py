@@ -5,14 +5,12 @@ settles what sampling leaves open.
 """
 
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, partial
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-from cbnio.core.sat import Solver, implication_clauses
-
-if TYPE_CHECKING:
-    from cbnio.core.formula import Formula
+from cbnio.core.logic.gates import Gates
+from cbnio.core.logic.sat import Solver, implication_clauses
 
 Sign = Literal["positive", "negative", "dual"]
 
@@ -27,7 +25,7 @@ _SIGN: dict[tuple[bool, bool], Sign | None] = {
 }
 
 
-def signs(formula: "Formula") -> tuple[Sign | None, ...]:
+def signs(formula: Gates) -> tuple[Sign | None, ...]:
     """For each variable: can switching it on raise the result, lower it, both, or neither?"""
     effects: Iterable[tuple[bool, bool]]
     if _reads_each_slot_once(formula):
@@ -39,7 +37,9 @@ def signs(formula: "Formula") -> tuple[Sign | None, ...]:
     return tuple(_SIGN[effect] for effect in effects)
 
 
-def conjunction_counterexample(formula: "Formula") -> tuple[int, ...] | None:
+def conjunction_counterexample(
+    formula: Gates, signs: Sequence[Sign | None]
+) -> tuple[int, ...] | None:
     """Values at which the formula differs from the AND of its essential variables, if any."""
     all_on = (1,) * formula.arity
     if not formula.table(all_on):
@@ -48,26 +48,26 @@ def conjunction_counterexample(formula: "Formula") -> tuple[int, ...] | None:
         is_and and min(operands, default=0) >= 0 for is_and, operands in formula.gates
     ):
         return None
-    spare = next(dispensable(formula), None)
+    spare = next(dispensable(formula, signs), None)
     if spare is not None:
         return tuple(int(variable != spare) for variable in range(formula.arity))
-    if all(sign in ("positive", None) for sign in formula.signs):
+    if all(sign in ("positive", None) for sign in signs):
         return None
     with Solver() as solver:
         variables = _constrained_copy(solver, formula, True)
-        solver.add([-variables[variable] for variable in formula.essential])
+        solver.add([-variables[variable] for variable, sign in enumerate(signs) if sign])
         solver.solve()
         return tuple(solver.values(variables))
 
 
-def dispensable(formula: "Formula") -> Iterator[int]:
+def dispensable(formula: Gates, signs: Sequence[Sign | None]) -> Iterator[int]:
     """The essential variables that can be the only one off while the result stays 1."""
     lanes = (1 << formula.arity) - 1
     stays_on = formula.table([lanes ^ 1 << variable for variable in range(formula.arity)], lanes)
-    return (variable for variable in formula.essential if stays_on >> variable & 1)
+    return (variable for variable, sign in enumerate(signs) if sign and stays_on >> variable & 1)
 
 
-def spelled_effects(formula: "Formula") -> Iterator[tuple[bool, bool]]:
+def spelled_effects(formula: Gates) -> Iterator[tuple[bool, bool]]:
     """Whether each variable stands under an even, and under an odd, number of negations."""
     slots = formula.arity + len(formula.gates)
     reached = [False] * (2 * slots)
@@ -79,7 +79,7 @@ def spelled_effects(formula: "Formula") -> Iterator[tuple[bool, bool]]:
     return ((reached[variable], reached[~variable]) for variable in range(formula.arity))
 
 
-def _reads_each_slot_once(formula: "Formula") -> bool:
+def _reads_each_slot_once(formula: Gates) -> bool:
     if formula.size > formula.arity + len(formula.gates):
         return False
     used = {max(literal, ~literal) for _, operands in formula.gates for literal in operands}
@@ -92,7 +92,7 @@ def _truth_columns(arity: int) -> tuple[int, ...]:
     return tuple(lanes // ((1 << (1 << v)) + 1) << (1 << v) for v in range(arity))
 
 
-def _effects_by_table(formula: "Formula") -> Iterator[tuple[bool, bool]]:
+def _effects_by_table(formula: Gates) -> Iterator[tuple[bool, bool]]:
     columns = _truth_columns(formula.arity)
     table = formula.table(columns, (1 << (1 << formula.arity)) - 1)
     for variable, column in enumerate(columns):
@@ -100,7 +100,7 @@ def _effects_by_table(formula: "Formula") -> Iterator[tuple[bool, bool]]:
         yield bool(when_on & ~when_off), bool(when_off & ~when_on)
 
 
-def _effects_by_search(formula: "Formula") -> list[tuple[bool, bool]]:
+def _effects_by_search(formula: Gates) -> list[tuple[bool, bool]]:
     """Sampling shows most effects. For the rest, ask for two points that differ in one variable."""
     possible = list(spelled_effects(formula))
     shown = _effects_by_sampling(formula, possible)
@@ -124,7 +124,7 @@ def _effects_by_search(formula: "Formula") -> list[tuple[bool, bool]]:
 
 
 def _effects_by_sampling(
-    formula: "Formula", possible: list[tuple[bool, bool]]
+    formula: Gates, possible: list[tuple[bool, bool]]
 ) -> list[tuple[bool, bool]]:
     """Evaluate random points, and each with one variable flipped, in one pass."""
     if formula.arity > _WIDEST_SAMPLED:
@@ -148,7 +148,7 @@ def _effects_by_sampling(
     return effects
 
 
-def _constrained_copy(solver: Solver, formula: "Formula", result: bool) -> list[int]:
+def _constrained_copy(solver: Solver, formula: Gates, result: bool) -> list[int]:
     """New variables, on which the formula must give ``result``."""
     variables = solver.variables(formula.arity)
     holds = solver.variable()

@@ -5,8 +5,8 @@ from functools import cache
 from typing import Any
 
 from cbnio.core.errors import CbnioError, listing
-from cbnio.core.render import render_rule
-from cbnio.core.rule import FALSE, TRUE, Rule, RuleBuilder
+from cbnio.core.logic.render import render_rule
+from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder
 
 Expression = Any
 """A ``boolean.Expression``. The package has no type information."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cbnio.core.errors import CbnioError
 from cbnio.core.limits import MAX_RULE_TOKENS
-from cbnio.core.rule import Rule
+from cbnio.core.logic.rule import Rule
 
 
 class Spelling(NamedTuple):

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from cbnio.core.errors import CbnioError
-from cbnio.core.formula import Formula
 from cbnio.core.limits import MAX_NESTING, MAX_RULE_TOKENS, MAX_THRESHOLD_OPERANDS
-from cbnio.core.rule import FALSE, TRUE, Rule, RuleBuilder
+from cbnio.core.logic.formula import Formula
+from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder
 
 # A point or a colon that ends a name is more likely punctuation.
 NAME = r"\w[\w'′‐‑–-]*+(?:[./:]++[\w'′‐‑–-]++)*+"

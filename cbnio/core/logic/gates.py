@@ -9,19 +9,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from cbnio.core import influence
-from cbnio.core.influence import Sign
-
 Gate = tuple[bool, tuple[int, ...]]
 """``(True, literals)`` is their AND, ``(False, literals)`` their OR."""
 
 
 @dataclass(frozen=True)
-class Formula:
-    """Gates in evaluation order, and the literal that is the result.
-
-    Rules of one shape share a formula, so what is cached here is worked out once for all of them.
-    """
+class Gates:
+    """Gates in evaluation order, and the literal that is the result."""
 
     arity: int
     gates: tuple[Gate, ...]
@@ -48,21 +42,6 @@ class Formula:
     @cached_property
     def size(self) -> int:
         return sum(len(operands) for _, operands in self.gates)
-
-    @cached_property
-    def signs(self) -> tuple[Sign | None, ...]:
-        """How each variable acts. ``None`` where the function does not depend on it."""
-        return influence.signs(self)
-
-    @cached_property
-    def essential(self) -> tuple[int, ...]:
-        """The variables that the function really depends on."""
-        return tuple(variable for variable, sign in enumerate(self.signs) if sign)
-
-    @cached_property
-    def counterexample(self) -> tuple[int, ...] | None:
-        """Values at which the function is not the AND of its essential variables, if any."""
-        return influence.conjunction_counterexample(self)
 
 
 def run_gates(gates: Sequence[Gate], first_slot: int, surely: list[int], lanes: int) -> None:

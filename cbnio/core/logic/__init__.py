@@ -1,0 +1,1 @@
+"""A rule: parse it, render it, and decide what it depends on."""
