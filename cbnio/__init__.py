@@ -28,9 +28,9 @@ if TYPE_CHECKING:
     from cbnio.core.series import Trajectory as Trajectory
     from cbnio.export import write as write
     from cbnio.formats.declaration import Format as Format
+    from cbnio.formats.files.source import Source as Source
     from cbnio.formats.reading import read as read
     from cbnio.formats.reading import read_schedule as read_schedule
-    from cbnio.formats.source import Source as Source
 else:
     # Each name is imported on first use, so a command or a worker starts with only what it needs.
     _EXPORTS = {
@@ -52,7 +52,7 @@ else:
         "export": ["write"],
         "formats.declaration": ["Format"],
         "formats.reading": ["read", "read_schedule"],
-        "formats.source": ["Source"],
+        "formats.files.source": ["Source"],
     }
     _HOMES = {name: module for module, names in _EXPORTS.items() for name in names}
     __all__ = sorted(_HOMES)

@@ -9,7 +9,8 @@ from lxml import etree
 
 from cbnio.analysis.steering.plan import Plan, proved_schedule
 from cbnio.core.model import Model
-from cbnio.formats import registry, sbml
+from cbnio.formats import registry
+from cbnio.formats.models import sbml
 from cbnio.formats.writing import encode, renamed_schedule
 
 _SELF_RUNNING = "self_running.sbml"

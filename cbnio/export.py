@@ -12,8 +12,8 @@ from cbnio.core.runtime import collector_paused
 from cbnio.core.series import Schedule, Series
 from cbnio.formats import registry
 from cbnio.formats.declaration import Format, Holds
-from cbnio.formats.saving import save
-from cbnio.formats.source import PathLike, extension_of
+from cbnio.formats.files.saving import save
+from cbnio.formats.files.source import PathLike, extension_of
 from cbnio.formats.writing import encode, renamed_schedule, renaming_for
 
 Writable = PathLike | IO[Any]

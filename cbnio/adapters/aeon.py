@@ -6,7 +6,7 @@ from cbnio.adapters.handover import expect, suited_to
 from cbnio.core.errors import CbnioError, import_optional, listing
 from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder, by_halves, conjunction
 from cbnio.core.model import Model
-from cbnio.formats import bnet
+from cbnio.formats.models import bnet
 
 _AEON_SIGNS = {"positive": "+", "negative": "-", "dual": None}
 

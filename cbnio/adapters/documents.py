@@ -5,9 +5,9 @@ from typing import Any
 from cbnio.adapters.handover import expect, suited_to
 from cbnio.core.errors import import_optional
 from cbnio.core.model import Model
-from cbnio.formats import sbml
+from cbnio.formats.files.source import Source
+from cbnio.formats.models import sbml
 from cbnio.formats.reading import read_source
-from cbnio.formats.source import Source
 from cbnio.formats.writing import encode
 
 

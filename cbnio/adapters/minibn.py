@@ -6,7 +6,7 @@ from cbnio.adapters.handover import expect, suited_to
 from cbnio.core.errors import import_optional
 from cbnio.core.logic.expressions import to_expression
 from cbnio.core.model import Model
-from cbnio.formats import bnet
+from cbnio.formats.models import bnet
 
 
 def from_minibn(network: Any) -> Model:

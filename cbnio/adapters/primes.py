@@ -6,7 +6,7 @@ from cbnio.adapters.handover import expect, suited_to
 from cbnio.adapters.implicants import Implicants, any_implicant, prime_implicants
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
-from cbnio.formats import bnet
+from cbnio.formats.models import bnet
 
 
 def from_pyboolnet(primes: Mapping[str, Sequence[Implicants]]) -> Model:

@@ -13,7 +13,7 @@ from cbnio.batch.results import holds_results
 from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.formats import registry
 from cbnio.formats.declaration import Format
-from cbnio.formats.source import PathLike, extension_of
+from cbnio.formats.files.source import PathLike, extension_of
 
 _WILDCARD = re.compile(r"[*?[]")
 _DATA_EXTENSIONS = (".csv", ".tsv", ".xml")

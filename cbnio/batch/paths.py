@@ -5,7 +5,7 @@ import unicodedata
 from pathlib import Path, PurePath
 
 from cbnio.batch.row import printable
-from cbnio.formats.source import Source
+from cbnio.formats.files.source import Source
 
 
 def label(path: Path) -> str:

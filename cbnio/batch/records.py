@@ -10,7 +10,7 @@ from typing import Any, get_type_hints
 from cbnio.batch.row import BatchRow, printable
 from cbnio.core.errors import CbnioError
 from cbnio.core.states import truth_value
-from cbnio.formats.spreadsheet import Row, read_rows, without_title, write_rows
+from cbnio.formats.files.spreadsheet import Row, read_rows, without_title, write_rows
 
 SEPARATORS = {".csv": ",", ".tsv": "\t", ".jsonl": None}
 REMEDY = "Correct or delete that line, or start again without --resume"

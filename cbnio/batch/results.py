@@ -9,8 +9,8 @@ from cbnio.batch import records
 from cbnio.batch.paths import start_of
 from cbnio.batch.row import BatchRow
 from cbnio.core.errors import CbnioError, warn
-from cbnio.formats.saving import save
-from cbnio.formats.source import Source
+from cbnio.formats.files.saving import save
+from cbnio.formats.files.source import Source
 
 _SIGNATURE = ("file", "sha256", "min_orbit", "min_state", "orbit_optimal")
 _TORN_CHARACTER = re.compile(rb"[\xc2-\xf4][\x80-\xbf]{0,2}\Z")

@@ -16,8 +16,8 @@ from cbnio.batch.row import BatchRow, is_complete, is_proved
 from cbnio.batch.task import Outcome, Task, message_for
 from cbnio.core.errors import CbnioError
 from cbnio.formats import registry
-from cbnio.formats.saving import save
-from cbnio.formats.source import PathLike, Source
+from cbnio.formats.files.saving import save
+from cbnio.formats.files.source import PathLike, Source
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor

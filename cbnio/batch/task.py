@@ -14,8 +14,8 @@ from cbnio.core.errors import CbnioError, CbnioWarning
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline
 from cbnio.formats import registry
+from cbnio.formats.files.source import Source, load
 from cbnio.formats.reading import read_source
-from cbnio.formats.source import Source, load
 from cbnio.formats.writing import encode, renaming_for
 
 # The searches stop this far into the timeout, so that a hard model still gets its sets.

@@ -11,9 +11,9 @@ from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT
 from cbnio.core.states import StateLike
-from cbnio.formats import lists
+from cbnio.formats.files.source import Readable, load
 from cbnio.formats.reading import read
-from cbnio.formats.source import Readable, load
+from cbnio.formats.tables import lists
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

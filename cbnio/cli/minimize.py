@@ -18,8 +18,8 @@ from cbnio.cli.set_report import SetReport
 from cbnio.core.errors import CbnioError
 from cbnio.core.runtime import Deadline
 from cbnio.export import write
-from cbnio.formats.lists import read_costs
-from cbnio.formats.source import load
+from cbnio.formats.files.source import load
+from cbnio.formats.tables.lists import read_costs
 
 
 @click.command("minimize")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from cbnio.core.model import Model
-from cbnio.formats.source import Source
+from cbnio.formats.files.source import Source
 
 Holds = Literal["model", "graph", "schedule"]
 

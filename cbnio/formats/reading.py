@@ -11,7 +11,7 @@ from cbnio.core.runtime import collector_paused
 from cbnio.core.series import Schedule
 from cbnio.formats import registry
 from cbnio.formats.declaration import Format
-from cbnio.formats.source import Readable, Source, load
+from cbnio.formats.files.source import Readable, Source, load
 
 Content = TypeVar("Content", Model, Schedule)
 

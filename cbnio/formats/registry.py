@@ -4,9 +4,11 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 
 from cbnio.core.errors import CbnioError, listing, warn
-from cbnio.formats import bnet, dot, edges, graphml, rules, sbml, schedules, sif
 from cbnio.formats.declaration import Format, Holds
-from cbnio.formats.source import PathLike, Source, extension_of
+from cbnio.formats.files.source import PathLike, Source, extension_of
+from cbnio.formats.graphs import dot, edges, graphml, sif
+from cbnio.formats.models import bnet, rules, sbml
+from cbnio.formats.tables import schedules
 
 ENTRY_POINT_GROUP = "cbnio.formats"
 MODELS: tuple[Holds, ...] = ("model", "graph")

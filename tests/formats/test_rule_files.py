@@ -7,7 +7,7 @@ import random
 import pytest
 
 import cbnio
-from cbnio.formats import source
+from cbnio.formats.files import source
 from tests.support.environment import MODELS
 
 LOGIC = {"a": "b & !c", "b": "a | c", "c": "c"}

@@ -6,7 +6,7 @@ import random
 import pytest
 
 import cbnio
-from cbnio.formats import lists
+from cbnio.formats.tables import lists
 
 SCHEDULE = {"v4": (0, 1, 1), "v7": (1, 0, 1)}
 

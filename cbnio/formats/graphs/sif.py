@@ -1,0 +1,122 @@
+"""Cytoscape's simple interaction format: ``source interaction target…`` on each line."""
+
+import re
+
+from cbnio.core.errors import CbnioError, warn
+from cbnio.core.model import Model
+from cbnio.formats.declaration import Format
+from cbnio.formats.files.source import Source
+from cbnio.formats.files.spreadsheet import Row
+from cbnio.formats.graphs.signed_edges import Edges, first_lines, sign_of, signed_edges
+
+_WORDS = {"positive": "activates", "negative": "inhibits", "dual": "dual"}
+_HEADERS = ("interaction", "interaction type", "type", "relation", "sign", "effect")
+_RULE_SIGNS = re.compile(r"[,;=←&!]|<-|(?<!-)\|")
+
+
+def _rows(text: str) -> list[Row]:
+    """Tabs separate if there are any, so that names can hold spaces. Otherwise spaces do."""
+    lines = [
+        (number, line)
+        for number, line in enumerate(text.split("\n"), 1)
+        if line.strip() and not line.lstrip().startswith("#")
+    ]
+    tabbed = any("\t" in line.strip() for _, line in lines) or all(
+        line.endswith("\t") and not _is_edge(line.split()) for _, line in lines
+    )
+    rows = []
+    for number, line in lines:
+        cells = line.split()
+        # An edge typed with spaces into a file with tabs would otherwise become one node.
+        if "\t" in line.strip() or (tabbed and not _is_edge(cells)):
+            cells = line.split("\t")
+        if cells := [name for cell in cells if (name := _unquoted(cell.strip()))]:
+            rows.append(Row(number, cells))
+    return rows
+
+
+def _unquoted(cell: str) -> str:
+    quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
+    return cell[1:-1].replace('""', '"') if quoted else cell
+
+
+def _is_edge(cells: list[str]) -> bool:
+    return len(cells) > 2 and sign_of(cells[1]) is not None
+
+
+def _detect(source: Source) -> float:
+    rows = _rows(first_lines(source))
+    wide = [row.cells for row in rows if len(row.cells) > 1]
+    # A row of numbers is more likely a schedule.
+    edges = [cells for cells in wide if _is_edge(cells) and not cells[2].isdigit()]
+    if wide and len(edges) > len(wide) / 2 and not any(c[0].endswith(",") for c in edges):
+        return 0.95 if any(not _RULE_SIGNS.search("".join(c[::2])) for c in edges) else 0.4
+    if source.extension != ".sif" or any(_RULE_SIGNS.search("".join(row.cells)) for row in rows):
+        return 0
+    return 0.8 if any(len(cells) > 2 for cells in wide) else 0
+
+
+def _read(source: Source) -> Model:
+    edges = Edges()
+    for line, cells in _without_heading(_rows(source.text), source.name):
+        if len(cells) == 2:
+            raise CbnioError(
+                "this line has two columns, and SIF needs one or at least three",
+                "Write it as 'a activates b', with tabs between the columns if names hold spaces",
+                line=line,
+            )
+        edges.add_node(cells[0], line)
+        for target in cells[2:]:
+            edges.add(cells[0], target, cells[1], line)
+    return edges.model(source.name)
+
+
+def _without_heading(rows: list[Row], file: str) -> list[Row]:
+    """SIF has neither a title nor a header, but people add both."""
+    if len(rows) > 1 and _is_title(rows[0].cells, rows[1:]):
+        warn(f"{file}, line {rows[0].line}: skipped as a title: {' '.join(rows[0].cells)[:60]!r}")
+        rows = rows[1:]
+    return rows[1:] if rows and _is_header(rows[0].cells) else rows
+
+
+def _is_header(cells: list[str]) -> bool:
+    return len(cells) == 3 and cells[1].lower() in _HEADERS
+
+
+def _is_title(cells: list[str], others: list[Row]) -> bool:
+    """Several words that share nothing with the other lines, all of which are understood."""
+    if _is_edge(cells) or _is_header(cells) or " " not in " ".join(cells):
+        return False
+    used = {cell for row in others for cell in row.cells}
+    wide = [row.cells for row in others if len(row.cells) > 1]
+    understood = bool(wide) and all(_is_edge(row) or _is_header(row) for row in wide)
+    return understood and not any(cell in used for cell in cells)
+
+
+def _write(model: Model) -> str:
+    lines, linked = [], set[str]()
+    for source, target, sign in signed_edges(model):
+        lines.append(f"{source}\t{_WORDS[sign]}\t{target}\n")
+        linked.update((source, target))
+    # In a file without edges, only a tab can show that spaces are part of the names.
+    lines += (
+        f"{node}\n" if linked else f"{node}\t\n" for node in model.nodes if node not in linked
+    )
+    return "".join(lines)
+
+
+def _is_writable(name: str) -> bool:
+    plain = name.isprintable() and name == _unquoted(name.strip()) and not name.startswith("#")
+    return plain and not _is_edge(name.split())
+
+
+FORMAT = Format(
+    id="sif",
+    description="Cytoscape SIF: 'a activates b'",
+    extensions=(".sif",),
+    holds="graph",
+    read=_read,
+    write=_write,
+    detect=_detect,
+    unwritable_names=lambda model: [node for node in model.nodes if not _is_writable(node)],
+)

@@ -1,0 +1,122 @@
+"""Make a Boolean model from an SBML-qual document."""
+
+from collections.abc import Mapping
+
+from cbnio.core.errors import CbnioError, listing, warn
+from cbnio.core.logic.rule import Rule, conjunction
+from cbnio.core.model import Metadata, Model
+from cbnio.core.names import names_by_id, unused_name
+from cbnio.formats.files.safexml import utf8
+from cbnio.formats.files.source import Source
+from cbnio.formats.models.sbml.booleanize import Logic, Shape, TermError, booleanize
+from cbnio.formats.models.sbml.settling import Notices, max_levels, settled_transitions
+from cbnio.formats.models.sbml.structure import Structure, Transition, read_structure
+
+_MOST_ADDED_NODES = 10_000
+
+
+def read_model(source: Source) -> Model:
+    data = utf8(source)
+    structure = read_structure(data)
+    notices = Notices()
+    transitions = settled_transitions(structure, notices)
+    levels = max_levels(structure, transitions, notices)
+    ids = _node_ids(levels)
+    names = _node_names(structure, ids)
+    nodes = {species: [names[id_] for id_ in own] for species, own in ids.items()}
+    logic: dict[str, Rule] = {}
+    lines: dict[str, int] = {}
+    initial: dict[str, int] = {}
+    known: dict[Shape, Logic] = {}
+    for id_, species in structure.species.items():
+        transition = transitions.get(id_)
+        if transition:
+            rules = _rules(id_, transition, nodes, known, notices)
+        else:
+            rules = [conjunction([node]) for node in nodes[id_]]
+        for level, (node, rule) in enumerate(zip(nodes[id_], rules, strict=True), 1):
+            logic[node] = rule
+            if line := (transition or species).line:
+                lines[node] = line
+            if species.initial_level is not None and species.initial_level <= levels[id_]:
+                initial[node] = int(species.initial_level >= level)
+    notices.give(source.name)
+    _tell_what_changed(source.name, structure, levels)
+    metadata = Metadata(
+        title=structure.title,
+        lines=lines,
+        initial=initial,
+        controls=tuple(names[id_] for id_ in dict.fromkeys(structure.controls) if id_ in names),
+        ids={node: id_ for id_, node in names.items()},
+        original_names=_labels_not_used(structure, names),
+        documents={"sbml": data},
+    )
+    return Model(logic, metadata)
+
+
+def _node_ids(levels: Mapping[str, int]) -> dict[str, list[str]]:
+    if sum(levels.values()) - len(levels) > _MOST_ADDED_NODES:
+        raise CbnioError(
+            f"the multi-valued species need more than the limit of {_MOST_ADDED_NODES:,} new nodes",
+            "Lower each maxLevel to the highest level that is used",
+        )
+    taken = set(levels)
+    return {
+        id_: [unused_name(f"{id_}_b{k}", taken) for k in range(1, top + 1)] if top > 1 else [id_]
+        for id_, top in levels.items()
+    }
+
+
+def _node_names(structure: Structure, ids: Mapping[str, list[str]]) -> dict[str, str]:
+    """A model that is or was multi-valued goes by its ids, as in bioLQM."""
+    if structure.was_split or any(len(own) > 1 for own in ids.values()):
+        return {id_: id_ for own in ids.values() for id_ in own}
+    return names_by_id({id_: species.name for id_, species in structure.species.items()})
+
+
+def _labels_not_used(structure: Structure, names: Mapping[str, str]) -> dict[str, str]:
+    """The names of species that go by their ids. Users may still call them so, if unambiguous."""
+    labels = names_by_id({id_: species.name for id_, species in structure.species.items()})
+    return {id_: label for id_, label in labels.items() if names.get(id_) == id_ != label}
+
+
+def _rules(
+    id_: str,
+    transition: Transition,
+    nodes: Mapping[str, list[str]],
+    known: dict[Shape, Logic],
+    notices: Notices,
+) -> list[Rule]:
+    variables, itself = transition.mentioned, None
+    if len(nodes[id_]) > 1:
+        variables = tuple(dict.fromkeys((*variables, id_)))
+        itself = variables.index(id_)
+    shape = Shape(
+        tuple([len(nodes[variable]) for variable in variables]),
+        itself,
+        transition.default or 0,
+        tuple([(term.level, term.condition) for term in transition.terms]),
+    )
+    logic = known.get(shape)
+    if logic is None:
+        try:
+            logic = known[shape] = booleanize(shape)
+        except TermError as failure:
+            failure.error.line = transition.terms[failure.term].line
+            raise failure.error from None
+    if logic.overlapping:
+        notice = "terms with different results can hold at once, and the highest result is taken"
+        notices.add(notice, id_, transition.line)
+    names = [node for variable in variables for node in nodes[variable]]
+    return [Rule(tuple([names[int(v)] for v in r.variables]), r.formula) for r in logic.rules]
+
+
+def _tell_what_changed(file: str, structure: Structure, levels: Mapping[str, int]) -> None:
+    if split := [id_ for id_, top in levels.items() if top > 1]:
+        warn(
+            f"{file}: the model is multi-valued ({listing(split, 5)}) and is made Boolean: "
+            f"{split[0]}_b1, {split[0]}_b2… mean level ≥ 1, ≥ 2…, and a level moves one step per "
+            "update"
+        )
+    if structure.has_reactions:
+        warn(f"{file}: the model also has reactions, which play no part in its logic")

@@ -1,0 +1,182 @@
+"""Files that say something about a model's nodes: a list of names, a state, or costs."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from cbnio.core.errors import CbnioError
+from cbnio.core.model import Model
+from cbnio.core.states import parse_state, truth_value
+from cbnio.formats.files.jsontext import is_json, read_json
+from cbnio.formats.files.source import Source
+from cbnio.formats.files.spreadsheet import Row, read_rows, without_title
+
+_HEADINGS = frozenset(
+    word + plural for word in ("node", "gene", "name", "control", "id") for plural in ("", "s")
+)
+_VALUE_HEADINGS = ("cost", "costs", "price", "weight", "value", "state")
+_MOST_PIECES = 8  # of one name, between commas
+_COMMENT = re.compile(r"(?:^|(?<=\s))#.*", re.M)
+
+_Pair = tuple[int | None, str, str]
+"""A line number, a name and its value as written."""
+
+
+def split_names(model: Model, text: str) -> list[str]:
+    """The nodes in a list. Commas, semicolons and spaces separate, unless a name has them."""
+    pieces = re.split(r"([,;\t\n])", text)
+    nodes, start = [], 0
+    while start < len(pieces):
+        ends = range(min(len(pieces), start + 2 * _MOST_PIECES - 1), start, -2)
+        joined = ((end, _node_called(model, "".join(pieces[start:end]))) for end in ends)
+        end, node = next(((end, node) for end, node in joined if node), (start + 1, None))
+        nodes += [node] if node else _split_at_spaces(model, pieces[start])
+        start = end + 1
+    return nodes
+
+
+def _node_called(model: Model, text: str) -> str | None:
+    """With or without the quotation marks and the apostrophe that a spreadsheet adds."""
+    text = text.strip()
+    bare = text.strip('"').strip()
+    return model.find(text) or model.find(bare) or model.find(bare.removeprefix("'"))
+
+
+def _split_at_spaces(model: Model, text: str) -> list[str]:
+    words = text.replace('"', " ").split()
+    if words and not any(map(model.find, words)):
+        words = [" ".join(words)]  # one mistyped name, for a better suggestion
+    return [model.resolve(word) for word in words]
+
+
+def read_names(model: Model, source: Source) -> list[str]:
+    """Names in lines or cells, a JSON list, or the ``controls`` of a command's JSON output."""
+    with source.blamed():
+        if is_json(source):
+            document = read_json(source)
+            names = document.get("controls") if isinstance(document, dict) else document
+            if not isinstance(names, list):
+                raise CbnioError("the JSON holds no list of names", 'Write ["a", "b"]')
+            return [model.resolve(str(name)) for name in names]
+        nodes: list[str] = []
+        for line, text in enumerate(_unsep(_COMMENT.sub("", source.text)).split("\n"), 1):
+            is_heading = text.strip(' ",;\t').lower() in _HEADINGS and not _node_called(model, text)
+            if nodes or not is_heading:
+                with _on_line(line):
+                    nodes += split_names(model, text)
+        return nodes
+
+
+def read_state(model: Model, source: Source) -> dict[str, int]:
+    """A state written as on the command line, as a JSON object, or as a table either way round."""
+    with source.blamed():
+        text = _COMMENT.sub("", source.text)
+        if not is_json(source) and re.search(r"[^\s'\",;]\s*=|\A[\s,;01?-]*\Z", _unsep(text)):
+            values = parse_state(model, text.replace('"', " "))
+        else:
+            given: dict[str, int] = {}
+            for line, name, written in _pairs(model, source, lambda t: truth_value(t) is not None):
+                with _on_line(line):
+                    bit = truth_value(written)
+                    if bit is None:
+                        raise CbnioError(f"{name!r} is {written[:40]!r}", "Use 0 or 1")
+                    given[name] = bit
+            values = parse_state(model, given)
+        return {model.nodes[number]: value for number, value in values.items()}
+
+
+def _unsep(text: str) -> str:
+    return re.sub(r'\A"?sep=.', "", text)
+
+
+def read_costs(model: Model, source: Source) -> dict[str, float]:
+    """A cost for each listed node, as ``a=2`` lines, a JSON object, or a table either way round."""
+    with source.blamed():
+        costs = {}
+        # Where semicolons separate cells, a point may mark thousands just as a comma may.
+        thousands = "[,.]" if ";" in source.text else ","
+        for line, name, written in _pairs(model, source, _is_numeral):
+            with _on_line(line):
+                costs[model.resolve(name)] = _cost(name, written, thousands)
+        return costs
+
+
+def _is_numeral(text: str) -> bool:
+    return re.fullmatch(r"[+-]?[\d.,]+(?:e[+-]?\d+)?", text, re.I) is not None
+
+
+def _cost(name: str, written: str, thousands: str) -> float:
+    if re.fullmatch(rf"[1-9]\d{{0,2}}{thousands}\d{{3}}", written):
+        cause = f"the cost {written} of {name!r} is ambiguous: the mark may be for thousands"
+        raise CbnioError(cause, "Write it without a thousands mark, or with more or fewer decimals")
+    try:
+        cost = float(written.replace(",", "."))
+    except ValueError:
+        cost = math.nan
+    if not 0 <= cost < math.inf:
+        raise CbnioError(f"the cost of {name!r} is {written[:40]!r}", "Use a number, 0 or more")
+    return cost
+
+
+def _pairs(model: Model, source: Source, is_value: Callable[[str], bool]) -> list[_Pair]:
+    pairs: list[_Pair]
+    if is_json(source):
+        document = read_json(source)
+        if not isinstance(document, dict):
+            raise CbnioError("the JSON does not map names to values", 'Write {"a": 1, "b": 0}')
+        pairs = [(None, name, str(value)) for name, value in document.items()]
+    else:
+        pairs = _table_pairs(model, _COMMENT.sub("", source.text), is_value)
+    seen: dict[str, _Pair] = {}
+    for pair in pairs:
+        with _on_line(pair[0]):
+            node = pair[1] if pair[1] == "*" else model.resolve(pair[1])
+            if seen.setdefault(node, pair)[2] != pair[2]:
+                raise CbnioError(f"{node!r} is given two values", "Keep one of them")
+    return list(seen.values())
+
+
+def _table_pairs(model: Model, text: str, is_value: Callable[[str], bool]) -> list[_Pair]:
+    rows = read_rows(text)
+    if rows and all(len(row.cells) == 1 for row in rows):
+        split = [Row(line, re.split(r"\s*=\s*|\s+(?=\S+$)", cells[0])) for line, cells in rows]
+        rows = split if len(split[-1].cells) > 1 else rows
+    rows = _two_columns(without_title(rows))
+    if len(rows) == 2 and model.find(rows[0].cells[-1]) and is_value(rows[1].cells[-1]):
+        (_, names), (line, values) = rows
+        if len(names) != len(values):
+            cause = f"there are {len(values)} cells under {len(names)} names"
+            raise CbnioError(cause, "Give one value under each name", line=line)
+        is_label = names[0].lower() in {"", *_HEADINGS} and not model.find(names[0])
+        return [(line, *pair) for pair in zip(names[is_label:], values[is_label:], strict=True)]
+    if rows and is_value(rows[-1].cells[0]) and not model.find(rows[-1].cells[0]):
+        rows = [Row(line, cells[::-1]) for line, cells in rows]
+    if rows and not model.find(rows[0].cells[0]) and not is_value(rows[0].cells[-1]):
+        rows = rows[1:]
+    if not rows:
+        raise CbnioError("the file gives no values", "Write a name and its value on each line")
+    for line, cells in rows:
+        if len(cells) != 2:
+            cause = f"this line has {len(cells)} cells" if cells[1:] else "this line has no value"
+            raise CbnioError(cause, "Write a name and its value on each line", line=line)
+    return [(line, name, value) for line, (name, value) in rows]
+
+
+def _two_columns(rows: list[Row]) -> list[Row]:
+    """Of a wider table, the columns whose headings say that they hold the names and the values."""
+    header = [cell.lower() for cell in rows[0].cells] if rows else []
+    names = [n for n, heading in enumerate(header) if heading in _HEADINGS]
+    values = [n for n, heading in enumerate(header) if heading in _VALUE_HEADINGS]
+    if len(header) < 3 or len(names) != 1 or len(values) != 1:
+        return rows
+    return [Row(line, [c[n] for n in names + values if n < len(c)] or c) for line, c in rows]
+
+
+@contextmanager
+def _on_line(line: int | None) -> Iterator[None]:
+    try:
+        yield
+    except CbnioError as error:
+        error.line = line
+        raise
