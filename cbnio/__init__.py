@@ -6,19 +6,21 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from cbnio.analysis.conjunctivity import check as check
-    from cbnio.analysis.controllable import controllability as controllability
+    from cbnio.analysis.conjunctive.conjunctions import check as check
+    from cbnio.analysis.conjunctive.structure import control_expressions as control_expressions
+    from cbnio.analysis.conjunctive.structure import derived_graph as derived_graph
+    from cbnio.analysis.conjunctive.structure import (
+        irreducible_components as irreducible_components,
+    )
+    from cbnio.analysis.conjunctive.theorems import controllability as controllability
     from cbnio.analysis.minimization.enumeration import minimum_sets as minimum_sets
     from cbnio.analysis.minimization.front import tradeoff as tradeoff
     from cbnio.analysis.minimization.smallest import minimize as minimize
-    from cbnio.analysis.orbit_listing import iter_orbits as iter_orbits
-    from cbnio.analysis.orbit_listing import orbits as orbits
+    from cbnio.analysis.orbits.listing import iter_orbits as iter_orbits
+    from cbnio.analysis.orbits.listing import orbits as orbits
     from cbnio.analysis.simulation import simulate as simulate
     from cbnio.analysis.steering.plan import Plan as Plan
     from cbnio.analysis.steering.request import steer as steer
-    from cbnio.analysis.structure import control_expressions as control_expressions
-    from cbnio.analysis.structure import derived_graph as derived_graph
-    from cbnio.analysis.structure import irreducible_components as irreducible_components
     from cbnio.batch.row import BatchRow as BatchRow
     from cbnio.batch.run import run_batch as run_batch
     from cbnio.core.errors import CbnioError as CbnioError
@@ -34,16 +36,20 @@ if TYPE_CHECKING:
 else:
     # Each name is imported on first use, so a command or a worker starts with only what it needs.
     _EXPORTS = {
-        "analysis.conjunctivity": ["check"],
-        "analysis.controllable": ["controllability"],
+        "analysis.conjunctive.conjunctions": ["check"],
+        "analysis.conjunctive.theorems": ["controllability"],
         "analysis.minimization.enumeration": ["minimum_sets"],
         "analysis.minimization.front": ["tradeoff"],
         "analysis.minimization.smallest": ["minimize"],
-        "analysis.orbit_listing": ["iter_orbits", "orbits"],
+        "analysis.orbits.listing": ["iter_orbits", "orbits"],
         "analysis.simulation": ["simulate"],
         "analysis.steering.plan": ["Plan"],
         "analysis.steering.request": ["steer"],
-        "analysis.structure": ["control_expressions", "derived_graph", "irreducible_components"],
+        "analysis.conjunctive.structure": [
+            "control_expressions",
+            "derived_graph",
+            "irreducible_components",
+        ],
         "batch.row": ["BatchRow"],
         "batch.run": ["run_batch"],
         "core.errors": ["CbnioError", "CbnioWarning"],

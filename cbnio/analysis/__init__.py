@@ -1,1 +1,1 @@
-"""One module for each question about a model. Imports core, and never touches a file."""
+"""A package for each question about a model. Imports core, and never touches a file."""

@@ -3,7 +3,7 @@
 import itertools
 from collections.abc import Iterable, Iterator, Mapping
 
-from cbnio.analysis.circuit import Knowledge, circuit_of
+from cbnio.analysis.engines.circuit import Knowledge, circuit_of
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
 from cbnio.core.series import Schedule, Trajectory

@@ -1,6 +1,6 @@
 import click
 
-from cbnio.analysis.conjunctivity import CheckReport, Violation, check
+from cbnio.analysis.conjunctive.conjunctions import CheckReport, Violation, check
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, print_json
 from cbnio.core.errors import counted

@@ -1,6 +1,6 @@
 import click
 
-from cbnio.analysis.controllable import Answer, Controllability, controllability
+from cbnio.analysis.conjunctive.theorems import Answer, Controllability, controllability
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, print_json
 from cbnio.export import write, writers_for

@@ -1,7 +1,7 @@
 import click
 
-from cbnio.analysis.orbit import Orbit
-from cbnio.analysis.orbit_listing import OrbitList, orbits
+from cbnio.analysis.engines.orbit import Orbit
+from cbnio.analysis.orbits.listing import OrbitList, orbits
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, print_json, status_line
 from cbnio.core.errors import counted

@@ -1,6 +1,6 @@
 """Pictures of results, as SVG, PNG or PDF. They need matplotlib, which loads on first use."""
 
-from cbnio.analysis.controllable import Controllability
+from cbnio.analysis.conjunctive.theorems import Controllability
 from cbnio.analysis.minimization.results import Tradeoff
 from cbnio.analysis.steering.plan import Plan
 from cbnio.core.errors import CbnioError, import_optional

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyBboxPatch, Patch, PathPatch
 from matplotlib.path import Path
 
-from cbnio.analysis.controllable import Controllability
+from cbnio.analysis.conjunctive.theorems import Controllability
 from cbnio.core.errors import counted
 from cbnio.core.logic.influence import Sign
 from cbnio.plot import page

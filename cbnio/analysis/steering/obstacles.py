@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from cbnio.analysis.circuit import Knowledge, circuit_of
+from cbnio.analysis.engines.circuit import Knowledge, circuit_of
 from cbnio.analysis.steering.targets import OrbitTarget, Target
 from cbnio.core.errors import listing
 from cbnio.core.model import Model

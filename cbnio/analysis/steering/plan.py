@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from cbnio.analysis.controllable import Verdict
-from cbnio.analysis.orbit import Orbit
+from cbnio.analysis.conjunctive.theorems import Verdict
+from cbnio.analysis.engines.orbit import Orbit
 from cbnio.analysis.steering.clock import self_running
 from cbnio.core.display import Displayed
 from cbnio.core.errors import CbnioError

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
-from cbnio.analysis.circuit import circuit_of
-from cbnio.analysis.controllable import Verdict
+from cbnio.analysis.conjunctive.theorems import Verdict
+from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.analysis.minimization.feedback import greedy_feedback_set
 from cbnio.analysis.steering.plan import Plan
 from cbnio.analysis.steering.proof import Proved

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from cbnio.analysis.circuit import Knowledge, circuit_of
+from cbnio.analysis.engines.circuit import Knowledge, circuit_of
 from cbnio.analysis.steering.targets import Draft
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline

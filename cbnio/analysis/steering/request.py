@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
-from cbnio.analysis.circuit import circuit_of
-from cbnio.analysis.controllable import Verdict
-from cbnio.analysis.necklaces import Necklaces, has_necklaces
-from cbnio.analysis.orbit import orbit_reached
-from cbnio.analysis.orbit_listing import matching_orbits
+from cbnio.analysis.conjunctive.necklaces import Necklaces, has_necklaces
+from cbnio.analysis.conjunctive.theorems import Verdict
+from cbnio.analysis.engines.circuit import circuit_of
+from cbnio.analysis.engines.orbit import orbit_reached
+from cbnio.analysis.orbits.listing import matching_orbits
 from cbnio.analysis.restrictions import restrictions
 from cbnio.analysis.steering.plan import Plan
 from cbnio.analysis.steering.problem import Problem

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from cbnio.analysis.controllable import controllability, inseparable_node
+from cbnio.analysis.conjunctive.theorems import controllability
 from cbnio.analysis.steering import laws
 from cbnio.analysis.steering.obstacles import obstacle
 from cbnio.analysis.steering.plan import Plan
@@ -85,8 +85,8 @@ def _by_law(
         return prove_by_sweep(model, derived, laws.constant(controls, target.values, steps), target)
     if not chosen.issuperset(model.violating):
         return None
-    law = laws.state_law if inseparable_node(derived, chosen) is None else laws.fewest_ones
-    return prove_by_sweep(model, derived, law(derived, chosen, target.values, steps), target)
+    draft = laws.to_state(derived, chosen, target.values, steps)
+    return prove_by_sweep(model, derived, draft, target)
 
 
 def _is_final(problem: Problem, by_law: Proved) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from cbnio.analysis.clauses import equality
+from cbnio.analysis.engines.clauses import equality
 from cbnio.analysis.steering.targets import Draft, Target
 from cbnio.analysis.steering.unrolling import Unrolling
 from cbnio.core.logic.sat import Solver

@@ -1,8 +1,8 @@
 """How long until every state with some given values is on an orbit?"""
 
-from cbnio.analysis.circuit import circuit_of
-from cbnio.analysis.clauses import RuleClauses
-from cbnio.analysis.orbit import orbit_reached
+from cbnio.analysis.engines.circuit import circuit_of
+from cbnio.analysis.engines.clauses import RuleClauses
+from cbnio.analysis.engines.orbit import orbit_reached
 from cbnio.core.logic.sat import Solver
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline

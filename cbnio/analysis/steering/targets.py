@@ -4,8 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from cbnio.analysis.circuit import Rows
-from cbnio.analysis.orbit import Orbit
+from cbnio.analysis.engines.circuit import Rows
+from cbnio.analysis.engines.orbit import Orbit
 from cbnio.analysis.steering.plan import Method
 from cbnio.core.states import Partial
 

@@ -1,4 +1,4 @@
-"""Can these controls reach every orbit, or every state?"""
+"""Theorems 1 and 2: can these controls reach every orbit, or every state?"""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from cbnio.analysis.circuit import circuit_of
+from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.core.logic.sat import Solver, implication_clauses
 from cbnio.core.model import Model
 from cbnio.core.runtime import OutOfTime

@@ -1,4 +1,4 @@
-"""Is each rule a conjunction, and if not, why not?"""
+"""Definition 1: is each rule a conjunction, and if not, why not?"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from cbnio.analysis.circuit import Circuit
+from cbnio.analysis.engines.circuit import Circuit
 from cbnio.core.display import Displayed
 from cbnio.core.runtime import Deadline
 from cbnio.core.states import bit_string

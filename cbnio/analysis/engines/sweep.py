@@ -6,8 +6,8 @@ masks. So a ring of n nodes costs n operations, where a run step by step costs n
 
 from typing import NamedTuple
 
-from cbnio.analysis.circuit import Knowledge, Rows
-from cbnio.analysis.diagram import sharpened
+from cbnio.analysis.engines.circuit import Knowledge, Rows
+from cbnio.analysis.engines.diagram import sharpened
 from cbnio.core.model import Model
 from cbnio.core.states import bit_string
 from cbnio.core.wiring import Wiring

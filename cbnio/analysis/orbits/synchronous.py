@@ -8,9 +8,9 @@ path is left at all, no orbit is (Dubrova and Teslenko's argument).
 import itertools
 from collections.abc import Iterator
 
-from cbnio.analysis.circuit import circuit_of
-from cbnio.analysis.clauses import RuleClauses, equality
-from cbnio.analysis.orbit import Orbit, orbit_reached, orbit_through
+from cbnio.analysis.engines.circuit import circuit_of
+from cbnio.analysis.engines.clauses import RuleClauses, equality
+from cbnio.analysis.engines.orbit import Orbit, orbit_reached, orbit_through
 from cbnio.core.logic.sat import Solver
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline

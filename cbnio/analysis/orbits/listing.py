@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from cbnio.analysis.necklaces import Necklaces, has_necklaces
-from cbnio.analysis.orbit import Orbit
-from cbnio.analysis.orbit_search import search_orbits
+from cbnio.analysis.conjunctive.necklaces import Necklaces, has_necklaces
+from cbnio.analysis.engines.orbit import Orbit
+from cbnio.analysis.orbits.synchronous import search_orbits
 from cbnio.core.display import Displayed
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model

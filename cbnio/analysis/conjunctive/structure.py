@@ -1,9 +1,11 @@
-"""The objects that the theory of conjunctive networks is built from."""
+"""The derived graph (Definition 5), irreducible components (Proposition 3) and control
+expressions (Section IV): the objects that the theory is built from.
+"""
 
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
-from cbnio.analysis.necklaces import Necklaces
+from cbnio.analysis.conjunctive.necklaces import Necklaces
 from cbnio.core.errors import CbnioError, listing
 from cbnio.core.frozen import FrozenMap
 from cbnio.core.logic.rule import conjunction

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from cbnio.analysis.diagram import sharpened
+from cbnio.analysis.engines.diagram import sharpened
 from cbnio.core.logic.gates import Gate, run_gates
 from cbnio.core.model import Model
 

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from cbnio.analysis.orbit import Orbit
+from cbnio.analysis.engines.orbit import Orbit
 from cbnio.core.errors import CbnioError, counted
 from cbnio.core.model import Model
 

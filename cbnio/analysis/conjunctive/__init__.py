@@ -1,0 +1,8 @@
+"""The results of Gao, Chen and Başar on conjunctive networks, by their numbers in the paper.
+
+- `conjunctions`: Definition 1, and `check`.
+- `necklaces`: Lemma 1, the orbits in closed form.
+- `structure`: Definition 5, Proposition 3 and the control expressions of Section IV.
+- `theorems`: Theorems 1 and 2, and `controllability`.
+- `algorithms`: Algorithms 1 and 2, the control laws.
+"""

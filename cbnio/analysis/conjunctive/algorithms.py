@@ -1,0 +1,96 @@
+"""The control laws of Gao, Chen and Başar: Algorithm 1 for an orbit, Algorithm 2 for a state."""
+
+from collections.abc import Collection, Sequence
+
+from cbnio.analysis.engines.circuit import Rows, circuit_of
+from cbnio.core.model import Model
+from cbnio.core.runtime import Deadline
+from cbnio.core.states import Partial
+from cbnio.core.wiring import Wiring
+
+_BITS = bytes.maketrans(b"01", b"\0\1")
+_SEVERAL = -1
+_Frontiers = tuple[int, int, "_Frontiers | None"]
+"""What lies 0, 1, 2… steps on from a node, as a linked list of runs.
+
+A run is one node for one step, or `_SEVERAL` and a number of steps.
+"""
+
+
+def pulse(
+    model: Model, controls: Sequence[int], necklace: str, longest_path: int, deadline: Deadline
+) -> tuple[Rows, bytes]:
+    """Algorithm 1: switch everything on, then play the necklace once on the last control.
+
+    Meanwhile the other controls follow their own rules. Holding them on could erase the pulse.
+    Returns the schedule, and the state at its end.
+    """
+    rows = {node: [1] * (longest_path + 1) for node in controls}
+    state = bytearray([1] * len(model.nodes))
+    for bead in necklace:
+        deadline.check()
+        state = bytearray(circuit_of(model).successor(bytes(state)))
+        state[controls[-1]] = int(bead)
+        for node, row in rows.items():
+            row.append(state[node])
+    return rows, bytes(state)
+
+
+def state_law(derived: Wiring, controls: Collection[int], state: Partial, steps: int) -> Rows:
+    """Algorithm 2: a control is 0 at T - k when it alone decides, k steps on, a node to be 0."""
+    frontiers: list[_Frontiers | None] = [None] * len(derived)
+    for node in reversed(derived.order):
+        frontiers[node] = (node, 1, _merged([frontiers[n] for n in derived.successors[node]]))
+    rows = {}
+    for control in controls:
+        row, time, frontier = bytearray(b"\1" * (steps + 1)), steps, frontiers[control]
+        while frontier:
+            node, length, frontier = frontier
+            row[time] = state.get(node, 1)
+            time -= length
+        rows[control] = bytes(row)
+    return rows
+
+
+def fewest_ones(derived: Wiring, controls: Collection[int], state: Partial, steps: int) -> Rows:
+    """A control is 1 only where a node that is to be 1 has it in its control expression.
+
+    Every schedule needs these ones, and in conjunctions more ones never help a node to be 0. So if
+    this schedule misses the state, all do.
+    """
+    needed: dict[int, int] = {}  # bit k: the node must be 1 at T - k
+    rows = {}
+    for node in reversed(derived.order):
+        times = needed.pop(node, 0) | state.get(node, 0)
+        if node in controls:
+            rows[node] = format(times, f"0{steps + 1}b").encode().translate(_BITS)
+        for source in derived.predecessors[node]:
+            needed[source] = needed.get(source, 0) | times << 1
+    return rows
+
+
+def _merged(lists: list[_Frontiers | None]) -> _Frontiers | None:
+    """Walk the lists side by side until one is left, and share its tail. A chain costs nothing."""
+    if len(lists) == 1:
+        return lists[0]
+    runs: list[tuple[int, int]] = []
+    while len(left := {id(each): each for each in lists if each}) > 1:
+        nodes = {node for node, _, _ in left.values()}
+        node = nodes.pop() if len(nodes) == 1 else _SEVERAL
+        length = max(length for _, length, _ in left.values())
+        lists = [_skipped(each, length) for each in left.values()]
+        if node == _SEVERAL and runs and runs[-1][0] == _SEVERAL:
+            length += runs.pop()[1]
+        runs.append((node, length))
+    tail = next(iter(left.values()), None)
+    for node, length in reversed(runs):
+        tail = (node, length, tail)
+    return tail
+
+
+def _skipped(frontiers: _Frontiers | None, steps: int) -> _Frontiers | None:
+    while frontiers and steps:
+        node, length, tail = frontiers
+        frontiers = tail if length <= steps else (node, length - steps, tail)
+        steps = max(0, steps - length)
+    return frontiers

@@ -1,0 +1,1 @@
+"""What the questions share: simulation, clauses, diagrams and the doors to solvers."""

@@ -1,0 +1,1 @@
+"""Which attractors does the model have? The entry points are in `listing`."""
