@@ -14,7 +14,7 @@ import pebble
 from networks import branched_chain, random_network, ring, write_network
 
 import cbnio
-from cbnio.analysis.minimization.pruning import pruned
+from cbnio.analysis.minimization.heuristic.pruning import pruned
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline
 
 IGRAPH_CAP = 20.0

@@ -13,14 +13,14 @@ if TYPE_CHECKING:
         irreducible_components as irreducible_components,
     )
     from cbnio.analysis.conjunctive.theorems import controllability as controllability
-    from cbnio.analysis.minimization.enumeration import minimum_sets as minimum_sets
-    from cbnio.analysis.minimization.front import tradeoff as tradeoff
-    from cbnio.analysis.minimization.smallest import minimize as minimize
+    from cbnio.analysis.minimization.minimize import minimize as minimize
+    from cbnio.analysis.minimization.minimum_sets import minimum_sets as minimum_sets
+    from cbnio.analysis.minimization.tradeoff import tradeoff as tradeoff
     from cbnio.analysis.orbits.listing import iter_orbits as iter_orbits
     from cbnio.analysis.orbits.listing import orbits as orbits
     from cbnio.analysis.simulation import simulate as simulate
     from cbnio.analysis.steering.plan import Plan as Plan
-    from cbnio.analysis.steering.request import steer as steer
+    from cbnio.analysis.steering.steer import steer as steer
     from cbnio.batch.row import BatchRow as BatchRow
     from cbnio.batch.run import run_batch as run_batch
     from cbnio.core.errors import CbnioError as CbnioError
@@ -38,13 +38,13 @@ else:
     _EXPORTS = {
         "analysis.conjunctive.conjunctions": ["check"],
         "analysis.conjunctive.theorems": ["controllability"],
-        "analysis.minimization.enumeration": ["minimum_sets"],
-        "analysis.minimization.front": ["tradeoff"],
-        "analysis.minimization.smallest": ["minimize"],
+        "analysis.minimization.minimum_sets": ["minimum_sets"],
+        "analysis.minimization.tradeoff": ["tradeoff"],
+        "analysis.minimization.minimize": ["minimize"],
         "analysis.orbits.listing": ["iter_orbits", "orbits"],
         "analysis.simulation": ["simulate"],
         "analysis.steering.plan": ["Plan"],
-        "analysis.steering.request": ["steer"],
+        "analysis.steering.steer": ["steer"],
         "analysis.conjunctive.structure": [
             "control_expressions",
             "derived_graph",

@@ -50,7 +50,7 @@ class Outcome(NamedTuple):
 
 
 def perform(task: Task) -> Outcome:
-    from cbnio.analysis.minimization.smallest import minimize  # the caller's process needs none
+    from cbnio.analysis.minimization.minimize import minimize  # the caller's process needs none
 
     started = time.monotonic()
     deadline = Deadline(task.timeout and task.timeout * _SEARCH_SHARE)

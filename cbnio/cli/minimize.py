@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from cbnio.analysis.minimization.enumeration import DEFAULT_LIMIT, minimum_sets
-from cbnio.analysis.minimization.front import tradeoff
-from cbnio.analysis.minimization.highs import busy_threads
-from cbnio.analysis.minimization.request import Goal
+from cbnio.analysis.minimization.exact.highs import busy_threads
+from cbnio.analysis.minimization.minimize import minimize
+from cbnio.analysis.minimization.minimum_sets import DEFAULT_LIMIT, minimum_sets
+from cbnio.analysis.minimization.posing.arguments import Goal
 from cbnio.analysis.minimization.results import Minimum, MinimumSets, Tradeoff
-from cbnio.analysis.minimization.smallest import minimize
+from cbnio.analysis.minimization.tradeoff import tradeoff
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, fields_of, print_json, status_line
 from cbnio.cli.set_report import SetReport

@@ -3,7 +3,7 @@ from typing import Literal
 import click
 
 from cbnio.analysis.steering.plan import Plan
-from cbnio.analysis.steering.request import steer
+from cbnio.analysis.steering.steer import steer
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, print_json, status_line
 from cbnio.cli.protocol import show_plan

@@ -10,7 +10,8 @@ import pytest
 
 import cbnio
 from cbnio import CbnioError, Model, minimize, minimum_sets, tradeoff
-from cbnio.analysis.minimization import program, search
+from cbnio.analysis.minimization import anytime_search as search
+from cbnio.analysis.minimization.exact import integer_program as program
 from tests.support.environment import corpus_files, expected_rows
 
 MODES = [minimize, minimum_sets, tradeoff]

@@ -9,7 +9,7 @@ import networkx
 import pytest
 
 from cbnio import Model, minimize, minimum_sets, tradeoff
-from cbnio.analysis.minimization import search
+from cbnio.analysis.minimization import anytime_search as search
 
 SEEDS = range(300)
 

@@ -5,8 +5,8 @@ import sys
 import networkx
 import pytest
 
-from cbnio.analysis.minimization import pruning
-from cbnio.analysis.minimization.feedback import greedy_feedback_set
+from cbnio.analysis.minimization.heuristic import pruning
+from cbnio.analysis.minimization.heuristic.greedy_feedback import greedy_feedback_set
 from cbnio.core.wiring import Wiring
 
 
@@ -40,9 +40,11 @@ def test_a_long_chain_that_feeds_back_from_every_node():
 
 
 def test_importing_it_loads_no_solver():
-    script = "import sys, cbnio.analysis.minimization.feedback; print(*sys.modules)"
+    script = (
+        "import sys, cbnio.analysis.minimization.heuristic.greedy_feedback; print(*sys.modules)"
+    )
     done = subprocess.run(
         [sys.executable, "-c", script], capture_output=True, text=True, check=True
     )
-    assert "cbnio.analysis.minimization.feedback" in done.stdout.split()
+    assert "cbnio.analysis.minimization.heuristic.greedy_feedback" in done.stdout.split()
     assert not {"highspy", "numpy", "networkx"} & set(done.stdout.split())

@@ -18,7 +18,7 @@ MODES = [(), ("--all",), ("--all", "--minimal"), ("--tradeoff",)]
 # Says when the solver is at work on an integer program, so that the signal lands in that call.
 ANNOUNCING_COMMAND = """
 import signal, sys
-from cbnio.analysis.minimization.highs import Highs
+from cbnio.analysis.minimization.exact.highs import Highs
 from cbnio.cli import main
 
 def announce(self, event):

@@ -1,1 +1,5 @@
-"""The smallest control sets: one of them, all of them, or the front of size against time."""
+"""The smallest control sets. The entry points are `minimize`, `minimum_sets` and `tradeoff`.
+
+Each poses its problems (`posing`), and `anytime_search` runs `heuristic` and then `exact` on them.
+`verification` checks every set before it becomes one of the `results`.
+"""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from cbnio.analysis.minimization.request import Goal
+from cbnio.analysis.minimization.posing.arguments import Goal
 from cbnio.core.display import Displayed
 
 Stop = Literal["time limit", "interrupt", "size"]

@@ -1,1 +1,5 @@
-"""With what time course do these controls, or a few chosen ones, reach a target?"""
+"""With what time course do some controls reach a target? The entry point is `steer`.
+
+It poses a `question` for `given_controls` or `chosen_controls`. They get a schedule from
+`drafting`, and only `proving` makes that a `plan`.
+"""

@@ -5,7 +5,7 @@ from typing import Literal
 
 from cbnio.analysis.conjunctive.theorems import Verdict
 from cbnio.analysis.engines.orbit import Orbit
-from cbnio.analysis.steering.clock import self_running
+from cbnio.analysis.steering.self_running import self_running
 from cbnio.core.display import Displayed
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model

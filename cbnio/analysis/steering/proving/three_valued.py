@@ -10,7 +10,7 @@ from cbnio.analysis.engines.circuit import Knowledge, circuit_of
 from cbnio.analysis.engines.orbit import Orbit, orbit_reached
 from cbnio.analysis.engines.sweep import sweep
 from cbnio.analysis.orbits.synchronous import keeps_to
-from cbnio.analysis.steering.settling import settling_time
+from cbnio.analysis.steering.proving.settling import settling_time
 from cbnio.analysis.steering.targets import Draft, LastingTarget, OrbitTarget, StateTarget, Target
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline

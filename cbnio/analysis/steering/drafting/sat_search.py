@@ -6,8 +6,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from cbnio.analysis.engines.clauses import equality
+from cbnio.analysis.steering.drafting.unrolling import Unrolling
 from cbnio.analysis.steering.targets import Draft, Target
-from cbnio.analysis.steering.unrolling import Unrolling
 from cbnio.core.logic.sat import Solver
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline, OutOfTime

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Literal
 
-from cbnio.analysis.minimization.contraction import FORBIDDEN
+from cbnio.analysis.minimization.posing.contraction import FORBIDDEN
 from cbnio.analysis.restrictions import Restrictions
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model

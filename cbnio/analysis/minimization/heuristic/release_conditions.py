@@ -4,8 +4,8 @@ import heapq
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from cbnio.analysis.minimization.problem import Problem
-from cbnio.analysis.minimization.pruning import free_order
+from cbnio.analysis.minimization.heuristic.pruning import free_order
+from cbnio.analysis.minimization.posing.graph_problem import Problem
 from cbnio.core.wiring import Wiring
 
 

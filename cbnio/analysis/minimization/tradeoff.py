@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
-from cbnio.analysis.minimization.claims import found, impossibility, is_exact, verified_time
-from cbnio.analysis.minimization.program import TooLarge
-from cbnio.analysis.minimization.request import Goal, Request, make_request
+from cbnio.analysis.minimization.anytime_search import Progress, Run, Search
+from cbnio.analysis.minimization.exact.integer_program import TooLarge
+from cbnio.analysis.minimization.posing.arguments import Goal, Request, make_request
 from cbnio.analysis.minimization.results import Point, Tradeoff
-from cbnio.analysis.minimization.search import Progress, Run, Search
+from cbnio.analysis.minimization.verification import found, impossibility, is_exact, verified_time
 from cbnio.analysis.restrictions import restrictions
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, OutOfTime

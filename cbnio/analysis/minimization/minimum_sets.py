@@ -5,11 +5,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
-from cbnio.analysis.minimization.alternatives import Alternatives
-from cbnio.analysis.minimization.claims import found, impossibility, verified_time
-from cbnio.analysis.minimization.request import Goal, make_request, whole_number
+from cbnio.analysis.minimization.anytime_search import Progress, Run, Search
+from cbnio.analysis.minimization.exact.alternatives import Alternatives
+from cbnio.analysis.minimization.posing.arguments import Goal, make_request, whole_number
 from cbnio.analysis.minimization.results import MinimumSets
-from cbnio.analysis.minimization.search import Progress, Run, Search
+from cbnio.analysis.minimization.verification import found, impossibility, verified_time
 from cbnio.analysis.restrictions import restrictions
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline

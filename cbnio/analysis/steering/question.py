@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 from cbnio.analysis.conjunctive.theorems import Verdict
 from cbnio.analysis.engines.circuit import circuit_of
-from cbnio.analysis.minimization.feedback import greedy_feedback_set
+from cbnio.analysis.minimization.heuristic.greedy_feedback import greedy_feedback_set
 from cbnio.analysis.steering.plan import Plan
-from cbnio.analysis.steering.proof import Proved
+from cbnio.analysis.steering.proving.three_valued import Proved
 from cbnio.analysis.steering.targets import StateTarget, Target
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline

@@ -9,15 +9,15 @@ from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 
-from cbnio.analysis.steering import laws
-from cbnio.analysis.steering.obstacles import obstacle
+from cbnio.analysis.steering.drafting import laws
+from cbnio.analysis.steering.drafting.pruning import pruned, reaches_goal
+from cbnio.analysis.steering.drafting.sat_search import growing_horizons
+from cbnio.analysis.steering.drafting.unrolling import Unrolling
+from cbnio.analysis.steering.given_controls import OUT_OF_TIME, plan_for
 from cbnio.analysis.steering.plan import Minimality, Plan
-from cbnio.analysis.steering.problem import Problem
-from cbnio.analysis.steering.pruning import pruned, reaches_goal
-from cbnio.analysis.steering.scheduling import OUT_OF_TIME, plan_for
-from cbnio.analysis.steering.search import growing_horizons
+from cbnio.analysis.steering.proving.obstacles import obstacle
+from cbnio.analysis.steering.question import Problem
 from cbnio.analysis.steering.targets import Draft, LastingTarget, OrbitTarget, StateTarget
-from cbnio.analysis.steering.unrolling import Unrolling
 from cbnio.core.errors import counted
 from cbnio.core.logic.sat import Solver
 from cbnio.core.runtime import OutOfTime
@@ -71,7 +71,7 @@ def controls_for_any_target(
     problem: Problem, required: frozenset[int], allowed: frozenset[int]
 ) -> list[int]:
     """A state-controlling or orbit-controlling set, or else every allowed node."""
-    from cbnio.analysis.minimization.smallest import minimize
+    from cbnio.analysis.minimization.minimize import minimize
 
     model = problem.model
     found = minimize(

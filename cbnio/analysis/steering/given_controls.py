@@ -5,13 +5,18 @@ from contextlib import suppress
 from dataclasses import replace
 
 from cbnio.analysis.conjunctive.theorems import controllability
-from cbnio.analysis.steering import laws
-from cbnio.analysis.steering.obstacles import obstacle
+from cbnio.analysis.steering.drafting import laws
+from cbnio.analysis.steering.drafting.pruning import reaches_goal
+from cbnio.analysis.steering.drafting.sat_search import Found, search
 from cbnio.analysis.steering.plan import Plan
-from cbnio.analysis.steering.problem import Problem
-from cbnio.analysis.steering.proof import Proved, prove_by_steps, prove_by_sweep, prove_pulse
-from cbnio.analysis.steering.pruning import reaches_goal
-from cbnio.analysis.steering.search import Found, search
+from cbnio.analysis.steering.proving.obstacles import obstacle
+from cbnio.analysis.steering.proving.three_valued import (
+    Proved,
+    prove_by_steps,
+    prove_by_sweep,
+    prove_pulse,
+)
+from cbnio.analysis.steering.question import Problem
 from cbnio.analysis.steering.targets import Draft, StateTarget
 from cbnio.core.errors import counted
 from cbnio.core.runtime import OutOfTime

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from cbnio.analysis.minimization.contraction import ShrinkingGraph
-from cbnio.analysis.minimization.problem import Problem
-from cbnio.analysis.minimization.request import Request
+from cbnio.analysis.minimization.posing.arguments import Request
+from cbnio.analysis.minimization.posing.contraction import ShrinkingGraph
+from cbnio.analysis.minimization.posing.graph_problem import Problem
 from cbnio.core.runtime import Deadline
 from cbnio.core.wiring import Wiring
 

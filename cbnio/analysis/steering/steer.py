@@ -10,10 +10,13 @@ from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.analysis.engines.orbit import orbit_reached
 from cbnio.analysis.orbits.listing import matching_orbits
 from cbnio.analysis.restrictions import restrictions
+from cbnio.analysis.steering.chosen_controls import (
+    controls_for_any_target,
+    plan_with_chosen_controls,
+)
+from cbnio.analysis.steering.given_controls import plan_for, pulse_plan
 from cbnio.analysis.steering.plan import Plan
-from cbnio.analysis.steering.problem import Problem
-from cbnio.analysis.steering.scheduling import plan_for, pulse_plan
-from cbnio.analysis.steering.selection import controls_for_any_target, plan_with_chosen_controls
+from cbnio.analysis.steering.question import Problem
 from cbnio.analysis.steering.targets import LastingTarget, OrbitTarget, StateTarget, Target
 from cbnio.core.errors import CbnioError, listing
 from cbnio.core.model import Model

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from cbnio.analysis.conjunctive.theorems import controllability, inseparable_node
-from cbnio.analysis.minimization.request import Request
+from cbnio.analysis.minimization.posing.arguments import Request
 from cbnio.analysis.minimization.results import Minimum, Stop
 from cbnio.core.errors import arrows, counted, listing
 from cbnio.core.wiring import Wiring

@@ -8,7 +8,7 @@ serves every horizon.
 from collections.abc import Collection, Iterable
 
 from cbnio.analysis.engines.clauses import Fact, RuleClauses, equality
-from cbnio.analysis.steering.proof import LONGEST_LOOP
+from cbnio.analysis.steering.proving.three_valued import LONGEST_LOOP
 from cbnio.analysis.steering.targets import Draft, LastingTarget, OrbitTarget, StateTarget, Target
 from cbnio.core.logic.sat import Solver
 from cbnio.core.model import Model

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Mapping
 
-from cbnio.analysis.minimization.claims import found, impossibility, verified_time
-from cbnio.analysis.minimization.request import Goal, make_request
+from cbnio.analysis.minimization.anytime_search import Progress, Run, Search
+from cbnio.analysis.minimization.posing.arguments import Goal, make_request
 from cbnio.analysis.minimization.results import Minimum
-from cbnio.analysis.minimization.search import Progress, Run, Search
+from cbnio.analysis.minimization.verification import found, impossibility, verified_time
 from cbnio.analysis.restrictions import restrictions
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, collector_paused

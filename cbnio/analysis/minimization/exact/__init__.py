@@ -1,0 +1,1 @@
+"""The integer program that proves a set smallest, and lists the alternatives."""

@@ -1,0 +1,1 @@
+"""Good valid sets and lower bounds, with no solver."""

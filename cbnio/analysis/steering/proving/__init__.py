@@ -1,0 +1,1 @@
+"""Proofs that a schedule works, or that none can."""
