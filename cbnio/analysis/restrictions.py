@@ -8,10 +8,15 @@ from cbnio.core.model import Model
 
 
 class Restrictions(NamedTuple):
-    """Node numbers. ``allowed`` includes ``required``."""
+    """Node numbers. ``allowed`` includes ``required``, and ``listed`` were offered by name."""
 
     required: frozenset[int]
     allowed: frozenset[int]
+    listed: frozenset[int] = frozenset()
+
+    def sparing(self, nodes: Iterable[int]) -> "Restrictions":
+        """Without a target's own nodes, unless they are listed. Forcing them would be no answer."""
+        return self._replace(allowed=self.allowed - (set(nodes) - self.listed))
 
 
 def restrictions(
@@ -22,5 +27,6 @@ def restrictions(
     if both := sorted(required & forbidden):
         cause = f"required and forbidden at once: {listing(model.names(both))}"
         raise CbnioError(cause, "Keep each node in only one of the two lists")
-    offered = range(len(model.nodes)) if candidates is None else model.locate(candidates)
-    return Restrictions(required, required.union(offered) - forbidden)
+    listed = required.union(() if candidates is None else model.locate(candidates))
+    offered = frozenset(range(len(model.nodes))) if candidates is None else listed
+    return Restrictions(required, offered - forbidden, listed)

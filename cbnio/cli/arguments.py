@@ -3,7 +3,8 @@
 import os
 import sys
 from collections.abc import Callable, Iterable
-from typing import IO, Any, TypeVar
+from functools import wraps
+from typing import IO, Any, NamedTuple, TypeVar, cast
 
 import click
 
@@ -12,7 +13,7 @@ from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT
 from cbnio.core.states import StateLike
 from cbnio.formats.files.source import Readable, load
-from cbnio.formats.reading import read
+from cbnio.formats.reading import read_source
 from cbnio.formats.tables import lists
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -35,12 +36,55 @@ time_limit_option = click.option(
 )
 
 
+def _bundled(name: str, kind: type[Any], function: Function) -> Function:
+    """Hand a command the options that are ``kind``'s fields as one value, called ``name``."""
+
+    @wraps(function)
+    def command(**options: Any) -> Any:
+        bundle = kind(*(options.pop(field) for field in kind._fields))
+        return function(**options, **{name: bundle})
+
+    return cast(Function, command)
+
+
+class ModelFile(NamedTuple):
+    path: str
+    from_format: str | None
+
+    def read(self) -> Model:
+        return self.read_with_format()[0]
+
+    def read_with_format(self) -> tuple[Model, str]:
+        model, format = read_source(load(readable(self.path)), self.from_format)
+        return model, format.id
+
+
 def model_argument(function: Function) -> Function:
-    """Adds ``model_file`` and ``from_format``, for `read_model`."""
+    """Adds ``model_file``, a `ModelFile`."""
     function = click.option(
         "--from", "from_format", metavar="FORMAT", help="The model's format, if not detected."
-    )(function)
-    return click.argument("model_file", metavar="MODEL")(function)
+    )(_bundled("model_file", ModelFile, function))
+    return click.argument("path", metavar="MODEL")(function)
+
+
+class Choice(NamedTuple):
+    """The options that limit a choice of controls, as they were typed."""
+
+    require: tuple[str, ...]
+    forbid: tuple[str, ...]
+    candidates: tuple[str, ...]
+
+    def keywords(self, model: Model) -> dict[str, Any]:
+        """For any library function that chooses controls."""
+        return {key: names_from(model, given) for key, given in self._asdict().items() if given}
+
+
+def restriction_options(function: Function) -> Function:
+    """Adds ``choice``, a `Choice`."""
+    function = _bundled("choice", Choice, function)
+    function = names_option("--candidates", "Choose only among these nodes.")(function)
+    function = names_option("--forbid", "Never choose these nodes.")(function)
+    return names_option("--require", "Always choose these nodes.")(function)
 
 
 def names_option(flag: str, text: str, required: bool = False) -> Callable[[Function], Function]:
@@ -60,13 +104,6 @@ def state_option(flag: str, text: str, metavar: str = "STATE") -> Callable[[Func
     return click.option(flag, multiple=True, callback=once, metavar=metavar, help=text)
 
 
-def restriction_options(function: Function) -> Function:
-    """Adds ``require``, ``forbid`` and ``candidates``."""
-    function = names_option("--candidates", "Choose only among these nodes.")(function)
-    function = names_option("--forbid", "Never choose these nodes.")(function)
-    return names_option("--require", "Always choose these nodes.")(function)
-
-
 def outputs_option(text: str) -> Callable[[Function], Function]:
     text = f"{text} May repeat."
     return click.option("-o", "--output", "outputs", multiple=True, metavar="FILE", help=text)
@@ -80,10 +117,6 @@ def writable(paths: Iterable[str], as_json: bool) -> list[str | IO[bytes]]:
     if as_json and "-" in paths:
         raise CbnioError("the output and the JSON would share standard output", "Name a file")
     return [sys.stdout.buffer if path == "-" else path for path in paths]
-
-
-def read_model(path: str, format: str | None) -> Model:
-    return read(readable(path), format)
 
 
 def names_from(model: Model, values: Iterable[str]) -> list[str]:

@@ -10,7 +10,7 @@ from cbnio.core.errors import counted
 @arguments.model_argument
 @arguments.json_flag
 @arguments.full_flag
-def command(model_file: str, from_format: str | None, as_json: bool, full: bool) -> int:
+def command(model_file: arguments.ModelFile, as_json: bool, full: bool) -> int:
     """Describe a model and verify each rule.
 
     Exits with 0 if every rule is a conjunction (an AND of activators), and with 1 if not.
@@ -19,7 +19,7 @@ def command(model_file: str, from_format: str | None, as_json: bool, full: bool)
     Example:
       cbnio check models/dna_damage.bnet
     """
-    report = check(arguments.read_model(model_file, from_format))
+    report = check(model_file.read())
     if as_json:
         print_json(report)
     else:

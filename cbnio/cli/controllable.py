@@ -14,8 +14,7 @@ from cbnio.export import write, writers_for
 @arguments.json_flag
 @arguments.full_flag
 def command(
-    model_file: str,
-    from_format: str | None,
+    model_file: arguments.ModelFile,
     controls: tuple[str, ...],
     goal: str | None,
     outputs: tuple[str, ...],
@@ -31,7 +30,7 @@ def command(
       cbnio controllable models/two_cycles.bnet --controls v4,v7
     """
     writers_for(Controllability, outputs, None)
-    model = arguments.read_model(model_file, from_format)
+    model = model_file.read()
     result = controllability(model, arguments.names_from(model, controls))
     answers = {"orbit": result.orbit, "state": result.state}
     if goal:

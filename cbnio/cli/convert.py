@@ -11,7 +11,7 @@ from cbnio.export import write
 @arguments.to_option
 @arguments.json_flag
 def command(
-    model_file: str, from_format: str | None, output: str, to_format: str | None, as_json: bool
+    model_file: arguments.ModelFile, output: str, to_format: str | None, as_json: bool
 ) -> None:
     """Write a model in another format.
 
@@ -23,8 +23,8 @@ def command(
       cbnio convert models/two_cycles.sbml - --to rules
     """
     (file,) = arguments.writable([output], as_json)
-    arguments.refuse_to_overwrite([model_file], [output])
-    model = arguments.read_model(model_file, from_format)
+    arguments.refuse_to_overwrite([model_file.path], [output])
+    model = model_file.read()
     renamed = write(model, file, format=to_format)
     if as_json:
         print_json({"output": output, "nodes": model.nodes, "renamed": renamed})

@@ -50,12 +50,9 @@ from cbnio.formats.tables.lists import read_costs
 @arguments.json_flag
 @arguments.full_flag
 def command(
-    model_file: str,
-    from_format: str | None,
+    model_file: arguments.ModelFile,
     goal: Goal,
-    require: tuple[str, ...],
-    forbid: tuple[str, ...],
-    candidates: tuple[str, ...],
+    choice: arguments.Choice,
     costs_file: str | None,
     max_time: int | None,
     list_all: bool,
@@ -80,12 +77,10 @@ def command(
     """
     deadline = Deadline(time_limit)
     _check_modes(list_all, minimal or limit is not None, show_front, bool(outputs))
-    arguments.refuse_to_overwrite([model_file, costs_file], outputs)
-    model = arguments.read_model(model_file, from_format)
+    arguments.refuse_to_overwrite([model_file.path, costs_file], outputs)
+    model = model_file.read()
     options: dict[str, Any] = {
-        "require": arguments.names_from(model, require),
-        "forbid": arguments.names_from(model, forbid),
-        "candidates": arguments.optional_names_from(model, candidates),
+        **choice.keywords(model),
         "max_time": max_time,
     }
     if costs_file is not None:
@@ -107,7 +102,7 @@ def command(
         print_json(fields_of(best) | details)
     else:
         with Page(full) as page:
-            restricted = bool(require or forbid or candidates)
+            restricted = any(choice)
             SetReport(page, best, costs_file is not None, restricted, max_time).show(result)
     status = STATUS["no" if best.controls is None else "yes"]
     if busy_threads():

@@ -24,8 +24,7 @@ _LONGEST_COUNT = 30
 @arguments.json_flag
 @arguments.full_flag
 def command(
-    model_file: str,
-    from_format: str | None,
+    model_file: arguments.ModelFile,
     where: str | None,
     limit: int | None,
     time_limit: float,
@@ -42,7 +41,7 @@ def command(
       cbnio orbits models/dna_damage.bnet --where Apoptosis=1 --limit 3
     """
     deadline = Deadline(time_limit)
-    model = arguments.read_model(model_file, from_format)
+    model = model_file.read()
     if limit is None and not as_json and not full:
         limit = _LISTED_AS_TEXT
     with status_line("Searching for orbits"):

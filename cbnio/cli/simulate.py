@@ -29,8 +29,7 @@ from cbnio.formats.reading import read_schedule
 @arguments.json_flag
 @arguments.full_flag
 def command(
-    model_file: str,
-    from_format: str | None,
+    model_file: arguments.ModelFile,
     schedule_file: str | None,
     initial: str | None,
     model_initial: bool,
@@ -52,8 +51,8 @@ def command(
     """
     files = arguments.writable(outputs, as_json)
     writers_for(Trajectory, files, to_format)
-    arguments.refuse_to_overwrite([model_file, schedule_file], outputs)
-    model = arguments.read_model(model_file, from_format)
+    arguments.refuse_to_overwrite([model_file.path, schedule_file], outputs)
+    model = model_file.read()
     schedule = None if schedule_file is None else read_schedule(arguments.readable(schedule_file))
     try:
         model.locate(schedule or ())
@@ -61,7 +60,7 @@ def command(
         error.file = schedule_file
         raise
     if model_initial and not model.initial:
-        warn(f"{model_file} has no initial values")
+        warn(f"{model_file.path} has no initial values")
     start = dict(model.initial) if model_initial else {}
     if (given := arguments.state_from(model, initial)) is not None:
         start |= {model.nodes[node]: value for node, value in parse_state(model, given).items()}

@@ -1,3 +1,4 @@
+import itertools
 from typing import Literal
 
 import click
@@ -45,8 +46,7 @@ from cbnio.export import write, writers_for
 @arguments.json_flag
 @arguments.full_flag
 def command(
-    model_file: str,
-    from_format: str | None,
+    model_file: arguments.ModelFile,
     controls: tuple[str, ...],
     state: str | None,
     orbit: str | None,
@@ -55,9 +55,7 @@ def command(
     law: Literal["replay", "pulse"],
     horizon: int | None,
     shortest: bool,
-    require: tuple[str, ...],
-    forbid: tuple[str, ...],
-    candidates: tuple[str, ...],
+    choice: arguments.Choice,
     time_limit: float,
     outputs: tuple[str, ...],
     to_format: str | None,
@@ -83,10 +81,10 @@ def command(
     writers = writers_for(Plan, files, to_format)
     if embed and not any(w == "omex" or getattr(w, "holds", "") == "model" for w in writers):
         raise CbnioError("--embed needs a model to write", "Add an output such as -o run.sbml")
-    given = [*controls, *require, *forbid, *candidates, state, orbit_of, orbit_where]
+    given = [*controls, *itertools.chain(*choice), state, orbit_of, orbit_where]
     inputs = [value[1:] for value in given if value and value.startswith("@")]
-    arguments.refuse_to_overwrite([model_file, *inputs], outputs)
-    model = arguments.read_model(model_file, from_format)
+    arguments.refuse_to_overwrite([model_file.path, *inputs], outputs)
+    model = model_file.read()
     with status_line("Searching for a schedule"):
         plan = steer(
             model,
@@ -98,9 +96,7 @@ def command(
             law=law,
             horizon=horizon,
             shortest=shortest,
-            require=arguments.names_from(model, require),
-            forbid=arguments.names_from(model, forbid),
-            candidates=arguments.optional_names_from(model, candidates),
+            **choice.keywords(model),
             time_limit=deadline.remaining,
         )
     if files and plan.verdict == "yes":

@@ -26,16 +26,14 @@ _CONFLICTS_FOR_ONE_FEWER = 10_000
 _CONFLICTS_FOR_AN_INPUT = 500
 
 
-def plan_with_chosen_controls(
-    problem: Problem, required: frozenset[int], allowed: frozenset[int]
-) -> Plan:
+def plan_with_chosen_controls(problem: Problem) -> Plan:
     target = problem.target
     if not isinstance(target, LastingTarget):
-        return _plan(problem, required, allowed)
+        return _plan(problem)
     # Any matching orbit needs fewer controls than a given one, but its arrival may defy proof.
     one_orbit = replace(problem, target=OrbitTarget(target.orbit))
-    sure = _plan(replace(one_orbit, deadline=problem.deadline.share(0.6)), required, allowed)
-    few = _plan(problem, required, allowed)
+    sure = _plan(replace(one_orbit, deadline=problem.deadline.share(0.6)))
+    few = _plan(problem)
     if sure.verdict != "yes" or (few.verdict == "yes" and _size(few) <= _size(sure)):
         return few
     return sure if sure.minimality == "smallest" else replace(sure, minimality="not-proved")
@@ -45,13 +43,13 @@ def _size(plan: Plan) -> tuple[int, int]:
     return len(set(plan.controls) - set(plan.model.inputs)), len(plan.controls)
 
 
-def _plan(problem: Problem, required: frozenset[int], allowed: frozenset[int]) -> Plan:
-    model, target = problem.model, problem.target
+def _plan(problem: Problem) -> Plan:
+    model, target, allowed = problem.model, problem.target, problem.limits.allowed
     if reason := obstacle(model, allowed, target):
         return problem.unsolved("no", f"with every allowed node as a control, {reason}", ())
-    selection = _Selection(problem, required, allowed)
+    selection = _Selection(problem)
     if not problem.can_unroll(selection.horizon):
-        plan = plan_for(problem, controls_for_any_target(problem, required, allowed))
+        plan = plan_for(problem, controls_for_any_target(problem))
         return _with_claim(plan, "not-proved", plan.horizon)
     selection.run()
     if selection.best is None:
@@ -67,13 +65,11 @@ def _with_claim(plan: Plan, minimality: Minimality, horizon: int | None) -> Plan
     return replace(plan, minimality=minimality, horizon=horizon)
 
 
-def controls_for_any_target(
-    problem: Problem, required: frozenset[int], allowed: frozenset[int]
-) -> list[int]:
+def controls_for_any_target(problem: Problem) -> list[int]:
     """A state-controlling or orbit-controlling set, or else every allowed node."""
     from cbnio.analysis.minimization.minimize import minimize
 
-    model = problem.model
+    model, required, allowed = problem.model, problem.limits.required, problem.limits.allowed
     found = minimize(
         model,
         "state" if isinstance(problem.target, StateTarget) else "orbit",
@@ -101,8 +97,9 @@ def _failure(problem: Problem, allowed: frozenset[int], selection: "_Selection")
 class _Selection:
     """``best`` is valid at every moment, so the search can be stopped at any."""
 
-    def __init__(self, problem: Problem, required: frozenset[int], allowed: frozenset[int]) -> None:
+    def __init__(self, problem: Problem) -> None:
         model, target = problem.model, problem.target
+        required, allowed = problem.limits.required, problem.limits.allowed
         self._problem = problem
         self._deadline = problem.deadline.share(0.6)
         self._inputs = frozenset(model.locate(model.inputs))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from cbnio.analysis.conjunctive.theorems import Verdict
 from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.analysis.minimization.heuristic.greedy_feedback import greedy_feedback_set
+from cbnio.analysis.restrictions import Restrictions
 from cbnio.analysis.steering.plan import Plan
 from cbnio.analysis.steering.proving.three_valued import Proved
 from cbnio.analysis.steering.targets import StateTarget, Target
@@ -21,6 +22,7 @@ _MOST_WORK = 4_000_000
 class Problem:
     model: Model
     target: Target
+    limits: Restrictions
     horizon: int | None
     shortest: bool
     deadline: Deadline

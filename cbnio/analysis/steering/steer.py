@@ -9,7 +9,7 @@ from cbnio.analysis.conjunctive.theorems import Verdict
 from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.analysis.engines.orbit import orbit_reached
 from cbnio.analysis.orbits.listing import matching_orbits
-from cbnio.analysis.restrictions import restrictions
+from cbnio.analysis.restrictions import Restrictions, restrictions
 from cbnio.analysis.steering.chosen_controls import (
     controls_for_any_target,
     plan_with_chosen_controls,
@@ -70,10 +70,9 @@ def steer(
         remedy = "Give one of --state, --orbit, --orbit-of and --orbit-where"
         raise CbnioError("steering needs exactly one target", remedy)
     _check_options(model, law, horizon, shortest, is_state=state is not None)
-    offered = None if candidates is None else model.names(model.locate(candidates))
-    required, allowed = restrictions(model, require, forbid, offered)
+    limits = restrictions(model, require, forbid, candidates)
     given = None if controls is None else model.locate(controls)
-    if given is not None and (required or len(allowed) < len(model.nodes)):
+    if given is not None and (limits.required or len(limits.allowed) < len(model.nodes)):
         cause = "--require, --forbid and --candidates limit a choice, but the controls are given"
         raise CbnioError(cause, "Leave out either them or --controls")
 
@@ -88,13 +87,13 @@ def steer(
     if target is None:
         return replace(no_plan, reason="the model has no orbit along which these values hold")
 
-    problem = Problem(model, target, horizon, shortest, deadline)
-    readouts = _readouts(model, target) & allowed - required if offered is None else set()
-    allowed -= readouts
+    spared = limits.sparing(_readouts(model, target))
+    problem = Problem(model, target, spared, horizon, shortest, deadline)
+    readouts = limits.allowed - spared.allowed
     if given is None and law == "pulse":
-        return pulse_plan(problem, controls_for_any_target(problem, required, allowed))
+        return pulse_plan(problem, controls_for_any_target(problem))
     if given is None:
-        plan = plan_with_chosen_controls(problem, required, allowed)
+        plan = plan_with_chosen_controls(problem)
         if plan.verdict == "yes" or not readouts:
             return plan
         named = listing(model.names(sorted(readouts)))
@@ -103,7 +102,7 @@ def steer(
     plan = pulse_plan(problem, given) if law == "pulse" else plan_for(problem, given)
     if plan.verdict == "yes":
         return plan
-    further = _further_controls(problem, frozenset(given), allowed, plan.verdict, law)
+    further = _further_controls(problem, frozenset(given), plan.verdict, law)
     return replace(plan, further_controls=model.names(sorted(further)))
 
 
@@ -156,14 +155,14 @@ def _some_values(model: Model, state: StateLike) -> Partial:
 
 
 def _readouts(model: Model, target: Target) -> set[int]:
-    """The nodes that a partial target names. Forcing them would be no answer."""
+    """The nodes that a partial target names, inputs aside."""
     if isinstance(target, OrbitTarget) or len(target.values) == len(model.nodes):
         return set()
     return target.values.keys() - model.locate(model.inputs)
 
 
 def _further_controls(
-    problem: Problem, given: frozenset[int], allowed: frozenset[int], verdict: Verdict, law: str
+    problem: Problem, given: frozenset[int], verdict: Verdict, law: str
 ) -> set[int]:
     """Few that give a schedule, or else those that break all cycles, for an exact answer."""
     model = problem.model
@@ -174,8 +173,9 @@ def _further_controls(
     if law == "pulse":
         return breakers()
     brief = Deadline(min(_SECONDS_FOR_ADVICE, problem.deadline.remaining))
-    question = replace(problem, shortest=False, deadline=brief)
-    enough = set(model.locate(plan_with_chosen_controls(question, given, given | allowed).controls))
+    limits = Restrictions(given, given | problem.limits.allowed)
+    question = replace(problem, limits=limits, shortest=False, deadline=brief)
+    enough = set(model.locate(plan_with_chosen_controls(question).controls))
     if verdict == "no":
         return enough - given
     return min(filter(None, (enough - given, breakers())), key=len, default=set())

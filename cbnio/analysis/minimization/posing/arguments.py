@@ -53,7 +53,9 @@ def make_request(
         int(listed.get(node, 1) * scale) if node in limits.allowed else FORBIDDEN
         for node in range(len(model.nodes))
     ]
-    return Request(model, goal, *limits, weights, Fraction(1, scale), max_time)
+    return Request(
+        model, goal, limits.required, limits.allowed, weights, Fraction(1, scale), max_time
+    )
 
 
 def whole_number(what: str, value: object, least: int) -> int:
