@@ -14,7 +14,7 @@ from cbnio.formats import registry
 from cbnio.formats.declaration import Format, Holds
 from cbnio.formats.files.saving import save
 from cbnio.formats.files.source import PathLike, extension_of
-from cbnio.formats.writing import encode, renamed_schedule, renaming_for
+from cbnio.formats.writing import companion_files, encode, renamed_schedule, renaming_for
 
 Writable = PathLike | IO[Any]
 _Writer = Format | Literal["svg", "png", "pdf", "omex"]
@@ -80,7 +80,12 @@ def write(
 
         return plot.draw(content, writer)
 
-    _deliver(list(zip(files, map(data, writers), strict=True)))
+    contents: list[tuple[Writable, bytes]] = []
+    for each, writer in zip(files, writers, strict=True):
+        if isinstance(writer, Format) and isinstance(each, str | os.PathLike):
+            contents += companion_files(model, writer, each)
+        contents.append((each, data(writer)))
+    _deliver(contents)
     return new_names
 
 

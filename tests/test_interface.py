@@ -33,13 +33,14 @@ FUNCTIONS = {
     "write": "content file more_files * format transpose embed",
     "CbnioError": "cause remedy * file line column",
     "Format": "* id description extensions holds read write write_transposed detect"
-    " unwritable_names",
+    " unwritable_names companions",
     "Schedule": "values",
 }
 CLASSES = {
     "BatchRow": "",
     "CbnioWarning": "",
-    "Model": "from_rules from_graph nodes inputs rules rule_text graph initial controlled resolve",
+    "Model": "from_rules from_graph nodes inputs rules rule_text graph initial controlled resolve"
+    " fixed",
     "Plan": "controlled_model self_running_model",
     "Schedule": "controls length",
     "Source": "text head extension",
@@ -51,15 +52,15 @@ ADAPTERS = (
 )
 CHOICE = "--require --forbid --candidates --time-limit"
 FLAGS = {
-    "check": "--from --full",
-    "convert": "--from --to",
-    "controllable": "--from --controls --goal -o --output --full",
-    "minimize": f"--from --goal {CHOICE} --costs --max-time --all --minimal --limit --tradeoff -o"
-    " --output --full",
-    "orbits": "--from --where --limit --time-limit --full",
-    "steer": f"--from --controls --state --orbit --orbit-of --orbit-where --law --horizon {CHOICE}"
-    " --shortest -o --output --to --transpose --embed --full",
-    "simulate": "--from --schedule --initial --model-initial --steps -o --output --transpose"
+    "check": "--from --fix --full",
+    "convert": "--from --fix --to",
+    "controllable": "--from --fix --controls --goal -o --output --full",
+    "minimize": f"--from --fix --goal {CHOICE} --costs --max-time --all --minimal --limit"
+    " --tradeoff -o --output --full",
+    "orbits": "--from --fix --where --limit --time-limit --full",
+    "steer": f"--from --fix --controls --state --orbit --orbit-of --orbit-where --law --horizon"
+    f" {CHOICE} --shortest -o --output --to --transpose --embed --full",
+    "simulate": "--from --fix --schedule --initial --model-initial --steps -o --output --transpose"
     " --to --full",
     "batch": "-o --output --resume --from --convert-to --out-dir --jobs --timeout --full",
     "formats": "",
@@ -75,7 +76,7 @@ ROW = (
 # For each command line, the keys of the document ("") and of the objects inside it.
 KEYS = {
     "check MODEL": {
-        "": "nodes inputs edges conjunctive violations components loop_number",
+        "": "format nodes inputs edges conjunctive violations components loop_number",
         "violations": "node line reason witness value",
     },
     "convert MODEL out.sbml": {"": "output nodes renamed"},

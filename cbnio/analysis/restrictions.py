@@ -1,32 +1,91 @@
-"""Which nodes a search for controls must choose, and which it may."""
+"""Which nodes a search for controls must choose, which it may, and at which values."""
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
 
+from cbnio.core.entries import Entry, NamesLike, nodes_in, parse_entries, refuse_if_fixed
 from cbnio.core.errors import CbnioError, listing
+from cbnio.core.levels import Species
 from cbnio.core.model import Model
 
+Only = Literal["on", "off"]
 
-class Restrictions(NamedTuple):
-    """Node numbers. ``allowed`` includes ``required``, and ``listed`` were offered by name."""
+
+@dataclass(frozen=True)
+class Restrictions:
+    """The one value that every search for controls takes. Nodes are numbers.
+
+    Attributes:
+        allowed: Includes ``required``, and no fixed node.
+        listed: The nodes that were offered by name.
+        banned: Levels at which a species, or one of its nodes, may not be held.
+        only: ``off`` bans every level above 0, and ``on`` bans 0.
+    """
 
     required: frozenset[int]
     allowed: frozenset[int]
     listed: frozenset[int] = frozenset()
+    banned: tuple[Entry, ...] = ()
+    only: Only | None = None
+
+    @property
+    def limits_values(self) -> bool:
+        return bool(self.banned or self.only)
+
+    def levels(self, control: Species) -> list[int]:
+        """The levels at which one of `Model.grouped` may be held. There may be none."""
+        levels = {"off": [0], "on": control.levels[1:], None: control.levels}[self.only]
+        return [level for level in levels if not self._is_banned(control.at(level))]
 
     def sparing(self, nodes: Iterable[int]) -> "Restrictions":
         """Without a target's own nodes, unless they are listed. Forcing them would be no answer."""
-        return self._replace(allowed=self.allowed - (set(nodes) - self.listed))
+        return replace(self, allowed=self.allowed - (set(nodes) - self.listed))
+
+    def _is_banned(self, values: dict[int, int]) -> bool:
+        return any(
+            levels and levels.issuperset(species.levels_with(values))
+            for species, levels in self.banned
+            if not values.keys().isdisjoint(species.nodes)
+        )
 
 
 def restrictions(
-    model: Model, require: Iterable[str], forbid: Iterable[str], candidates: Iterable[str] | None
+    model: Model,
+    require: NamesLike = (),
+    forbid: NamesLike = (),
+    candidates: NamesLike | None = None,
+    only: Only | None = None,
 ) -> Restrictions:
-    """A required node is allowed even if it is no candidate. A forbidden one never is."""
-    required, forbidden = frozenset(model.locate(require)), frozenset(model.locate(forbid))
+    """A required node is allowed even if it is no candidate. A forbidden one never is.
+
+    With a value, ``p53=1``, a required node or a candidate may be held at that value alone, and a
+    forbidden one at any other.
+    """
+    if only not in ("on", "off", None):
+        raise CbnioError(f"only is {only!r}", "Use 'on' or 'off'")
+    wanted, unwanted = parse_entries(model, require), parse_entries(model, forbid)
+    offered = [] if candidates is None else parse_entries(model, candidates)
+    required = frozenset(nodes_in(wanted))
+    refuse_if_fixed(model, sorted(required))
+    forbidden = frozenset(nodes_in(entry for entry in unwanted if entry.levels is None))
+    listed = required.union(nodes_in(offered))
+    allowed = frozenset(range(len(model.nodes))) if candidates is None else listed
+    banned = (*_other_levels(wanted), *_other_levels(offered), *(e for e in unwanted if e.levels))
+    limits = Restrictions(required, allowed.difference(model.fixed_values), listed, banned, only)
+    if banned:
+        controls = model.grouped(limits.allowed - forbidden)
+        forbidden = forbidden.union(*(each.nodes for each in controls if not limits.levels(each)))
     if both := sorted(required & forbidden):
         cause = f"required and forbidden at once: {listing(model.names(both))}"
         raise CbnioError(cause, "Keep each node in only one of the two lists")
-    listed = required.union(() if candidates is None else model.locate(candidates))
-    offered = frozenset(range(len(model.nodes))) if candidates is None else listed
-    return Restrictions(required, offered - forbidden, listed)
+    return replace(limits, allowed=limits.allowed - forbidden)
+
+
+def _other_levels(entries: Iterable[Entry]) -> Iterator[Entry]:
+    """For each species, the levels that none of its entries gives."""
+    others: dict[Species, frozenset[int]] = {}
+    for species, levels in entries:
+        left = others.get(species, frozenset(species.levels))
+        others[species] = left.difference(species.levels if levels is None else levels)
+    return (Entry(species, levels) for species, levels in others.items() if levels)

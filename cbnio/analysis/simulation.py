@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping
 
 from cbnio.analysis.engines.circuit import Knowledge, circuit_of
+from cbnio.core.entries import refuse_if_fixed
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
 from cbnio.core.series import Schedule, Trajectory
@@ -34,6 +35,7 @@ def simulate(
     played = Schedule({model.resolve(name): row for name, row in (schedule or {}).items()})
     if len(played) < len(schedule or {}):
         raise CbnioError("the schedule names one node twice", "Give each control once")
+    refuse_if_fixed(model, model.locate(played))
     start = {} if initial is None else parse_state(model, initial)
     rows = {model.index[name]: row for name, row in played.items()}
     states: Iterator[tuple[int | None, ...]]

@@ -12,6 +12,7 @@ from cbnio.batch.paths import is_same, is_within, label, location, start_of
 from cbnio.batch.results import holds_results
 from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.formats import registry
+from cbnio.formats.built_in import BUILT_IN
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import PathLike, extension_of
 
@@ -132,7 +133,7 @@ def _is_other_data(path: Path) -> bool:
         return False
     for format in _readers():
         named = start.extension in format.extensions
-        if format not in registry.BUILT_IN or not format.detect:
+        if format not in BUILT_IN or not format.detect:
             if named:
                 return False
         elif format.detect(start) > (0 if named else _CONFIDENT):

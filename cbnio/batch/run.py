@@ -166,11 +166,11 @@ def _has_content(path: Path, sha256: str | None) -> bool:
 
 def _delivered(task: Task, outcome: Outcome) -> BatchRow:
     """The row, once the converted model is saved."""
-    if task.destination is None or outcome.converted is None:
+    if task.destination is None or not outcome.converted:
         return outcome.row
     try:
         make_folder(task.destination.parent)
-        save([(task.destination, outcome.converted)])
+        save(outcome.converted)
     except CbnioError as error:
         return replace(outcome.row, error=message_for(task, error))
     return replace(

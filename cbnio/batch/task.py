@@ -3,6 +3,7 @@
 import os
 import time
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,7 +17,7 @@ from cbnio.core.runtime import Deadline
 from cbnio.formats import registry
 from cbnio.formats.files.source import Source, load
 from cbnio.formats.reading import read_source
-from cbnio.formats.writing import encode, renaming_for
+from cbnio.formats.writing import companion_files, encode, renaming_for
 
 # The searches stop this far into the timeout, so that a hard model still gets its sets.
 _SEARCH_SHARE = 0.8
@@ -46,7 +47,7 @@ class Outcome(NamedTuple):
     """The caller saves ``converted``, since a worker may be killed at any moment."""
 
     row: BatchRow
-    converted: bytes | None = None
+    converted: Sequence[tuple[Path, bytes]] = ()
 
 
 def perform(task: Task) -> Outcome:
@@ -55,13 +56,13 @@ def perform(task: Task) -> Outcome:
     started = time.monotonic()
     deadline = Deadline(task.timeout and task.timeout * _SEARCH_SHARE)
     columns: dict[str, Any] = {"sha256": sha256_of(task.path)}
-    converted = None
+    converted = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CbnioWarning)
         try:
             model, format = read_source(_source(task), task.from_format)
             columns |= {"format": format.id, **_counts(model)}
-            converted = _converted(model, task.convert_to) if task.convert_to else None
+            converted = _converted(model, task)
             # In published models the state goal is the quick one, and leaves its time to the other.
             columns |= _set_columns(minimize(model, "state", time_limit=deadline.remaining / 2))
             columns |= _set_columns(minimize(model, "orbit", time_limit=deadline.remaining))
@@ -104,9 +105,13 @@ def _counts(model: Model) -> dict[str, object]:
     }
 
 
-def _converted(model: Model, format_id: str) -> bytes:
-    format = registry.writer_for("", registry.MODELS, format_id)
-    return encode(model.renamed(renaming_for(model, [format])), format)
+def _converted(model: Model, task: Task) -> list[tuple[Path, bytes]]:
+    if task.destination is None:
+        return []
+    format = registry.writer_for("", registry.MODELS, task.convert_to)
+    model = model.renamed(renaming_for(model, [format]))
+    companions = companion_files(model, format, task.destination)
+    return [(task.destination, encode(model, format)), *companions]
 
 
 def _set_columns(minimum: Minimum) -> dict[str, object]:

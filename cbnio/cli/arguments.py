@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 from functools import wraps
-from typing import IO, Any, NamedTuple, TypeVar, cast
+from typing import IO, Any, NamedTuple, TypeVar, cast, get_args
 
 import click
 
@@ -20,6 +20,15 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 to_option = click.option(
     "--to", "to_format", metavar="FORMAT", help="The format to write, if no extension says it."
+)
+fix_option = click.option(
+    "--fix",
+    multiple=True,
+    metavar="STATE",
+    help="Mutations and set inputs, which hold at all times: a=1,b=0 or @FILE.",
+)
+only_option = click.option(
+    "--only", type=click.Choice(["on", "off"]), help="Activations only, or knock-outs only."
 )
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 full_flag = click.option("--full", is_flag=True, help="Print long lists and tables whole.")
@@ -50,12 +59,15 @@ def _bundled(name: str, kind: type[Any], function: Function) -> Function:
 class ModelFile(NamedTuple):
     path: str
     from_format: str | None
+    fix: tuple[str, ...]
 
     def read(self) -> Model:
         return self.read_with_format()[0]
 
     def read_with_format(self) -> tuple[Model, str]:
         model, format = read_source(load(readable(self.path)), self.from_format)
+        for values in self.fix:
+            model = model.fixed(state_from(model, values) or {})
         return model, format.id
 
 
@@ -63,7 +75,7 @@ def model_argument(function: Function) -> Function:
     """Adds ``model_file``, a `ModelFile`."""
     function = click.option(
         "--from", "from_format", metavar="FORMAT", help="The model's format, if not detected."
-    )(_bundled("model_file", ModelFile, function))
+    )(fix_option(_bundled("model_file", ModelFile, function)))
     return click.argument("path", metavar="MODEL")(function)
 
 
@@ -102,6 +114,17 @@ def state_option(flag: str, text: str, metavar: str = "STATE") -> Callable[[Func
         return values[0] if values else None
 
     return click.option(flag, multiple=True, callback=once, metavar=metavar, help=text)
+
+
+def update_option(schemes: object) -> Callable[[Function], Function]:
+    """``schemes`` is `Update` or `Dynamics`."""
+    return click.option(
+        "--update",
+        type=click.Choice(get_args(schemes)),
+        default="synchronous",
+        show_default=True,
+        help="The order in which nodes update.",
+    )
 
 
 def outputs_option(text: str) -> Callable[[Function], Function]:

@@ -2,7 +2,7 @@ import click
 
 from cbnio.analysis.conjunctive.conjunctions import CheckReport, Violation, check
 from cbnio.cli import arguments
-from cbnio.cli.output import STATUS, Page, print_json
+from cbnio.cli.output import STATUS, Page, fields_of, print_json
 from cbnio.core.errors import counted
 
 
@@ -19,11 +19,13 @@ def command(model_file: arguments.ModelFile, as_json: bool, full: bool) -> int:
     Example:
       cbnio check models/dna_damage.bnet
     """
-    report = check(model_file.read())
+    model, format_id = model_file.read_with_format()
+    report = check(model)
     if as_json:
-        print_json(report)
+        print_json({"format": format_id, **fields_of(report)})
     else:
         with Page(full) as page:
+            page.line(f"Read as {format_id}")
             _show_graph(page, report)
             _show_rules(page, report)
     return STATUS["yes" if report.conjunctive else "no"]

@@ -1,57 +1,34 @@
-"""A Boolean network with synchronous updates."""
+"""A Boolean network."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from cbnio.core.display import html_table
+from cbnio.core.entries import (
+    NamesLike,
+    nodes_in,
+    parse_entries,
+    refuse_if_fixed,
+    warn_of_unused_values,
+)
 from cbnio.core.errors import CbnioError, counted, listing, warn
 from cbnio.core.frozen import FrozenMap
 from cbnio.core.logic.expressions import Expression, Expressions, from_expression
 from cbnio.core.logic.parser import parse_rule
 from cbnio.core.logic.render import render_rule
-from cbnio.core.logic.rule import Rule, conjunction
-from cbnio.core.names import nearest_name, portable_names
+from cbnio.core.logic.rule import Rule, conjunction, constant
+from cbnio.core.metadata import Metadata
+from cbnio.core.nodes import Nodes
+from cbnio.core.states import StateLike, parse_target
 from cbnio.core.wiring import Wiring
 
 if TYPE_CHECKING:
     import networkx
 
-Value = TypeVar("Value")
 
-
-@dataclass(frozen=True)
-class Metadata:
-    """What travels with a model from file to file, beside its logic. Keys are node names."""
-
-    title: str = ""
-    lines: Mapping[str, int] = field(default_factory=dict)
-    initial: Mapping[str, int] = field(default_factory=dict)
-    controls: tuple[str, ...] = ()
-    ids: Mapping[str, str] = field(default_factory=dict)
-    """A node's identifier in the source document. Users may call the node by it."""
-    original_names: Mapping[str, str] = field(default_factory=dict)
-    """A node's name before it was renamed to suit a format."""
-    documents: Mapping[str, bytes] = field(default_factory=dict)
-    """The source by format id, from which that format's writer carries annotations over."""
-
-    def renamed(self, new_names: Mapping[str, str]) -> "Metadata":
-        def rekeyed(mapping: Mapping[str, Value]) -> dict[str, Value]:
-            return {new_names.get(node, node): value for node, value in mapping.items()}
-
-        originals = {**{node: node for node in new_names}, **self.original_names}
-        return replace(
-            self,
-            lines=rekeyed(self.lines),
-            initial=rekeyed(self.initial),
-            controls=tuple(new_names.get(node, node) for node in self.controls),
-            ids=rekeyed(self.ids),
-            original_names=rekeyed(originals),
-        )
-
-
-class Model:
+class Model(Nodes):
     """Named nodes, each with a rule. A model never changes.
 
     Make one with `cbnio.read`, `Model.from_rules` or `Model.from_graph`. A name that is used but
@@ -73,8 +50,7 @@ class Model:
         if "" in rules:
             raise CbnioError("a node has an empty name", "Give every node a name")
         self._logic = FrozenMap(rules)
-        self._nodes = tuple(rules)
-        self._metadata = metadata or Metadata()
+        super().__init__(rules, metadata or Metadata())
 
     @classmethod
     def from_rules(cls, rules: Mapping[str, str | int | Expression]) -> "Model":
@@ -106,11 +82,6 @@ class Model:
         )
         return cls(logic)
 
-    @property
-    def nodes(self) -> tuple[str, ...]:
-        """All names, in the order that bit strings use."""
-        return self._nodes
-
     @cached_property
     def inputs(self) -> tuple[str, ...]:
         """The nodes whose rule is logically the node itself."""
@@ -141,78 +112,85 @@ class Model:
 
         graph: networkx.DiGraph[str] = networkx.DiGraph()
         graph.add_nodes_from(self._nodes)
-        for node, rule in self._logic.items():
+        for node, rule in self.dynamics.items():
             for regulator, sign in rule.signs.items():
                 graph.add_edge(regulator, node, sign=sign)
         networkx.freeze(graph)
         return graph
 
-    def controlled(self, controls: Iterable[str]) -> "Model":
+    def controlled(self, controls: NamesLike) -> "Model":
         """The model in which each control is an input, and all else is unchanged."""
-        names = self.names(self.locate(controls))
+        names = self.names(self.locate_controls(controls, "Use `model.fixed` to hold values"))
         logic = dict(self._logic.items()) | {name: conjunction([name]) for name in names}
         return Model(logic, replace(self._metadata, controls=names))
 
-    def resolve(self, name: str) -> str:
-        """The node with this name, SBML id or portable spelling. Otherwise suggest the nearest."""
-        node = self.find(name)
-        if node is not None:
-            return node
-        if f"{name}_b1" in self._logic and f"{name}_b2" in self._logic:
-            remedy = f"Use its levels: {name}_b1 means at least 1, {name}_b2 at least 2, and so on"
-            raise CbnioError(f"{name!r} is multi-valued, and so is several nodes", remedy)
-        nearest = nearest_name(str(name), self._nodes)
-        remedy = f"Did you mean {nearest!r}? " if nearest else ""
-        raise CbnioError(
-            f"the model has no node {name!r}", f"{remedy}Its nodes are {listing(self._nodes, 5)}"
+    def fixed(self, values: StateLike) -> "Model":
+        """The mutant in which these nodes have these values at every time, t = 0 included.
+
+        Their rules become constants, the others stay as written, and no analysis chooses them.
+
+        >>> Model.from_rules({"a": "b", "b": "a"}).fixed({"a": 0}).rule_text("a")
+        '0'
+        """
+        fixed = {self._nodes[node]: value for node, value in parse_target(self, values).items()}
+        constants = {node: constant(value) for node, value in fixed.items()}
+        metadata = replace(
+            self._metadata,
+            fixed=fixed,
+            initial={**self._metadata.initial, **fixed},
+            controls=tuple(node for node in self._metadata.controls if node not in fixed),
         )
+        return Model({**self._logic, **constants}, metadata)
 
     # What follows serves cbnio's own modules and is not part of the public interface.
 
     @property
     def logic(self) -> Mapping[str, Rule]:
+        """The rules as written."""
         return self._logic
 
-    @property
-    def metadata(self) -> Metadata:
-        return self._metadata
-
     @cached_property
-    def index(self) -> dict[str, int]:
-        return {node: number for number, node in enumerate(self._nodes)}
+    def dynamics(self) -> Mapping[str, Rule]:
+        """The rules with the fixed values put in, so that nothing depends on a fixed node."""
+        if fixed := self._metadata.fixed:
+            return {node: rule.given(fixed) for node, rule in self._logic.items()}
+        return self._logic
 
     @cached_property
     def wiring(self) -> Wiring:
         number = self.index.__getitem__
-        return Wiring([tuple(map(number, rule.regulators)) for rule in self._logic.values()])
+        return Wiring([tuple(map(number, rule.regulators)) for rule in self.dynamics.values()])
 
     @cached_property
     def violating(self) -> tuple[int, ...]:
-        """The numbers of the nodes whose rule is not a conjunction."""
-        return tuple(n for n, rule in enumerate(self._logic.values()) if not rule.is_conjunction)
+        """The numbers of the nodes, fixed ones aside, whose rule is not a conjunction."""
+        rules = enumerate(self.dynamics.values())
+        return tuple(n for n, r in rules if not r.is_conjunction and n not in self.fixed_values)
 
-    def find(self, name: str) -> str | None:
-        return name if name in self._logic else self._aliases.get(name)
+    @cached_property
+    def free_part(self) -> "Model":
+        """The network of the nodes that are not fixed."""
+        fixed = self._metadata.fixed
+        if len(fixed) == len(self._nodes):
+            raise CbnioError("every node is fixed", "Leave at least one free")
+        return Model({n: r for n, r in self.dynamics.items() if n not in fixed}) if fixed else self
 
-    def locate(self, names: Iterable[str]) -> list[int]:
-        """Node numbers in the order given, without repeats. One string is split at its commas."""
-        if isinstance(names, str):
-            names = [names] if self.find(names) else filter(None, map(str.strip, names.split(",")))
-        return list(dict.fromkeys(self.index[self.resolve(name)] for name in names))
+    def locate(self, names: NamesLike) -> list[int]:
+        """Node numbers in the order given, without repeats. A species gives all of its nodes."""
+        return nodes_in(parse_entries(self, names))
 
-    def names(self, numbers: Iterable[int]) -> tuple[str, ...]:
-        return tuple(map(self._nodes.__getitem__, numbers))
+    def locate_controls(self, names: NamesLike, advice: str = "") -> list[int]:
+        """The same, for nodes that are to take any value."""
+        entries = parse_entries(self, names)
+        warn_of_unused_values(entries, advice)
+        refuse_if_fixed(self, nodes := nodes_in(entries))
+        return nodes
 
     def renamed(self, new_names: Mapping[str, str]) -> "Model":
         if not new_names:
             return self
         logic = {new_names.get(n, n): rule.renamed(new_names) for n, rule in self._logic.items()}
         return Model(logic, self._metadata.renamed(new_names))
-
-    @cached_property
-    def _aliases(self) -> dict[str, str]:
-        spellings = (portable_names(self._nodes), self._metadata.original_names, self._metadata.ids)
-        return {alias: node for spelling in spellings for node, alias in spelling.items()}
 
     def __reduce__(self) -> tuple[type["Model"], tuple[Mapping[str, Rule], Metadata]]:
         return Model, (self._logic, self._metadata)

@@ -1,6 +1,6 @@
 """What a format declares about itself. Built-in formats and plugins use the same class."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -25,6 +25,7 @@ class Format:
         detect: How sure it is, from 0 to 1, that a source is in this format. Without it, the
             extension alone decides.
         unwritable_names: The nodes that must be renamed before ``write`` gets the model.
+        companions: The content, by extension, of further files to write beside the main one.
     """
 
     id: str
@@ -36,3 +37,4 @@ class Format:
     write_transposed: Callable[[Any], str | bytes] | None = None
     detect: Callable[[Source], float] | None = None
     unwritable_names: Callable[[Model], Iterable[str]] | None = None
+    companions: Callable[[Any], Mapping[str, str | bytes]] | None = None

@@ -10,6 +10,7 @@ from cbnio.core.names import warn_of_case_twins
 from cbnio.core.runtime import collector_paused
 from cbnio.core.series import Schedule
 from cbnio.formats import registry
+from cbnio.formats.built_in import BUILT_IN
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import Readable, Source, load
 
@@ -61,7 +62,7 @@ def plugin_failures(format: Format) -> Iterator[None]:
     except CbnioError:
         raise
     except Exception as error:
-        if format in registry.BUILT_IN:
+        if format in BUILT_IN:
             raise
         raise CbnioError(
             f"the plugin format {format.id!r} failed: {type(error).__name__}: {error}",

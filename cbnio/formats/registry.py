@@ -4,26 +4,13 @@ from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 
 from cbnio.core.errors import CbnioError, listing, warn
+from cbnio.formats.built_in import BUILT_IN
 from cbnio.formats.declaration import Format, Holds
 from cbnio.formats.files.source import PathLike, Source, extension_of
-from cbnio.formats.graphs import dot, edges, graphml, sif
-from cbnio.formats.models import bnet, rules, sbml
-from cbnio.formats.tables import schedules
 
 ENTRY_POINT_GROUP = "cbnio.formats"
 MODELS: tuple[Holds, ...] = ("model", "graph")
 SCHEDULES: tuple[Holds, ...] = ("schedule",)
-
-BUILT_IN = (
-    bnet.FORMAT,
-    rules.FORMAT,
-    sbml.FORMAT,
-    graphml.FORMAT,
-    sif.FORMAT,
-    edges.FORMAT,
-    dot.FORMAT,
-    *schedules.FORMATS,
-)
 
 
 @cache

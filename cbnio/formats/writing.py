@@ -1,12 +1,15 @@
 """Turn a model or a schedule into a file's bytes, with names that the format allows."""
 
+import os
 from collections.abc import Iterable, Mapping
+from pathlib import Path
 
 from cbnio.core.errors import counted, listing, warn
 from cbnio.core.model import Model
 from cbnio.core.names import portable_names, unused_name
 from cbnio.core.series import Schedule, packed
 from cbnio.formats.declaration import Format
+from cbnio.formats.files.source import PathLike
 from cbnio.formats.reading import plugin_failures
 
 
@@ -42,5 +45,18 @@ def encode(content: object, format: Format, transpose: bool = False) -> bytes:
     write = (transpose and format.write_transposed) or format.write
     assert write
     with plugin_failures(format):
-        written = write(content)
-        return written if isinstance(written, bytes) else written.encode("utf-8", "replace")
+        return _as_bytes(write(content))
+
+
+def companion_files(content: object, format: Format, path: PathLike) -> list[tuple[Path, bytes]]:
+    """The files that go beside the one at ``path``, such as MaBoSS's ``.cfg``."""
+    if not format.companions:
+        return []
+    with plugin_failures(format):
+        companions = format.companions(content).items()
+    main = Path(os.fspath(path).removesuffix(".gz"))
+    return [(main.with_suffix(extension), _as_bytes(data)) for extension, data in companions]
+
+
+def _as_bytes(written: str | bytes) -> bytes:
+    return written if isinstance(written, bytes) else written.encode("utf-8", "replace")

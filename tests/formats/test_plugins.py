@@ -85,7 +85,8 @@ def test_every_command_is_covered_here():
 def test_a_command_answers_as_for_a_built_in_format(cli, toml_model, command):
     outcome = cli(command, toml_model, *ANALYSES[command], "--json")
     assert outcome.status == 0
-    assert outcome == cli(command, BNET, *ANALYSES[command], "--json")
+    built_in = cli(command, BNET, *ANALYSES[command], "--json")
+    assert outcome == built_in._replace(out=built_in.out.replace('"bnet"', '"toml"'))
 
 
 def test_it_is_listed_and_detected_by_content(cli, toml_model):

@@ -65,7 +65,7 @@ def check(model: Model) -> CheckReport:
 
 
 def _violation(model: Model, node: str) -> Violation:
-    rule = model.logic[node]
+    rule = model.dynamics[node]
     point = rule.formula.counterexample
     assert point is not None
     return Violation(

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 from cbnio.analysis.conjunctive.necklaces import Necklaces
+from cbnio.core.entries import NamesLike
 from cbnio.core.errors import CbnioError, listing
 from cbnio.core.frozen import FrozenMap
 from cbnio.core.logic.rule import conjunction
@@ -15,14 +16,14 @@ if TYPE_CHECKING:
     import networkx
 
 
-def derived_graph(model: Model, controls: Iterable[str]) -> "networkx.DiGraph[str]":
+def derived_graph(model: Model, controls: NamesLike) -> "networkx.DiGraph[str]":
     """The dependency graph without the controls' in-edges (Gao, Chen and Başar, Definition 5).
 
     >>> list(derived_graph(Model.from_rules({"a": "b", "b": "a"}), ["a"]).edges)
     [('a', 'b')]
     """
     graph = model.graph.copy()
-    graph.remove_edges_from(list(graph.in_edges(model.names(model.locate(controls)))))
+    graph.remove_edges_from(list(graph.in_edges(model.names(model.locate_controls(controls)))))
     return graph
 
 
@@ -61,7 +62,7 @@ def _union(groups: Iterable[Iterable[int]]) -> set[int]:
 
 
 def control_expressions(
-    model: Model, controls: Iterable[str]
+    model: Model, controls: NamesLike
 ) -> Mapping[str, tuple[tuple[str, int], ...]]:
     """Each node's value at time t, as the AND of pairs ``(control, k)``: the control at t - k.
 
@@ -72,7 +73,9 @@ def control_expressions(
     >>> control_expressions(model, ["a"])["c"]
     (('a', 1), ('a', 2))
     """
-    chosen = set(model.locate(controls))
+    names = model.names(model.locate_controls(controls))
+    model = model.free_part
+    chosen = set(model.locate(names))
     derived = model.wiring.derived(chosen)
     if loose := model.names(node for node in model.violating if node not in chosen):
         raise CbnioError(f"not conjunctive: {listing(loose)}", "Add these nodes to the controls")

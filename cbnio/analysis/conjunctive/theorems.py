@@ -1,10 +1,11 @@
 """Theorems 1 and 2: can these controls reach every orbit, or every state?"""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal
 
 from cbnio.core.display import Displayed
+from cbnio.core.entries import NamesLike
 from cbnio.core.errors import arrows, listing
 from cbnio.core.model import Model
 from cbnio.core.runtime import collector_paused
@@ -41,7 +42,7 @@ class Controllability(Displayed):
 
 
 @collector_paused()
-def controllability(model: Model, controls: Iterable[str]) -> Controllability:
+def controllability(model: Model, controls: NamesLike) -> Controllability:
     """Decide whether ``controls`` is orbit-controlling, and whether it is state-controlling.
 
     A set is *orbit-controlling* if it can drive every initial state to every periodic orbit, and
@@ -53,8 +54,8 @@ def controllability(model: Model, controls: Iterable[str]) -> Controllability:
     >>> result.orbit.verdict, result.state.verdict, result.state.node
     ('yes', 'no', 'b')
     """
-    numbers = model.locate(controls)
-    chosen = set(numbers)
+    numbers = model.locate_controls(controls)
+    chosen = {*numbers, *model.fixed_values}
     derived = model.wiring.derived(chosen)
     loose_inputs = [node for node in model.inputs if model.index[node] not in chosen]
     if loose_inputs:
@@ -103,13 +104,18 @@ def _state_answer(
         f"{node} cannot be switched off alone: "
         f"{why if derived.predecessors[number] else 'its rule is always on'}",
         node=node,
-        unreachable_state="1" * number + "0" + "1" * (len(derived) - number - 1),
+        unreachable_state=_all_on_but(model, number),
     )
 
 
 def _stuck_off(model: Model, cycle: tuple[str, ...]) -> Answer:
     reason = f"{_uncontrolled(cycle)}, so once it is off it stays off"
-    return Answer("no", reason, cycle=cycle, unreachable_state="1" * len(model.nodes))
+    return Answer("no", reason, cycle=cycle, unreachable_state=_all_on_but(model))
+
+
+def _all_on_but(model: Model, *off: int) -> str:
+    values = dict.fromkeys(off, 0) | model.fixed_values
+    return "".join(str(values.get(node, 1)) for node in range(len(model.nodes)))
 
 
 def _uncontrolled(cycle: tuple[str, ...]) -> str:

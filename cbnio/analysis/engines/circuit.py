@@ -46,11 +46,12 @@ class Circuit:
 
     def __init__(self, model: Model) -> None:
         self.size = len(model.nodes)
+        self._fixed = model.fixed_values
         self.rules = []
         """For each node, its regulators' numbers and its formula over them."""
         self._gates: list[Gate] = []
         self._outputs = []
-        for rule in map(sharpened, model.logic.values()):
+        for rule in map(sharpened, model.dynamics.values()):
             regulators = [model.index[name] for name in rule.variables]
             self.rules.append((regulators, rule.formula))
             first = self.size + len(self._gates)
@@ -76,7 +77,7 @@ class Circuit:
 
     def run(self, rows: Rows, initial: Iterable[tuple[int, int]] = ()) -> Iterator[Knowledge]:
         """What is guaranteed at t = 0, 1, 2…, without end. Controls are released after ``rows``."""
-        now = Knowledge.of(self.size, initial)
+        now = Knowledge.of(self.size, (*self._fixed.items(), *initial))
         for column in zip(*rows.values(), strict=True):
             now.assign(zip(rows, column, strict=True))
             yield now

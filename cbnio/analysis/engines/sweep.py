@@ -39,13 +39,16 @@ def sweep(model: Model, derived: Wiring, rows: Rows, steps: int) -> tuple[Knowle
         ]
 
     last = Knowledge.of(len(derived))
-    rules = list(model.logic.values())
+    rules = list(model.dynamics.values())
     all_known_from = 0
     courses: dict[int, _Course] = {}
     readers = list(map(len, derived.successors))
     for node in derived.order:
         if node in rows:
             on = int(bit_string(bytes(rows[node]))[::-1], 2)
+            own = course(on, times ^ on, 0)
+        elif node in model.fixed_values:
+            on = times * model.fixed_values[node]
             own = course(on, times ^ on, 0)
         else:
             rule = sharpened(rules[node])

@@ -1,12 +1,13 @@
 """One smallest control set, with a proof or a bound."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from cbnio.analysis.minimization.anytime_search import Progress, Run, Search
 from cbnio.analysis.minimization.posing.arguments import Goal, make_request
 from cbnio.analysis.minimization.results import Minimum
 from cbnio.analysis.minimization.verification import found, impossibility, verified_time
 from cbnio.analysis.restrictions import restrictions
+from cbnio.core.entries import NamesLike
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, collector_paused
 
@@ -15,9 +16,9 @@ def minimize(
     model: Model,
     goal: Goal = "orbit",
     *,
-    require: Iterable[str] = (),
-    forbid: Iterable[str] = (),
-    candidates: Iterable[str] | None = None,
+    require: NamesLike = (),
+    forbid: NamesLike = (),
+    candidates: NamesLike | None = None,
     costs: Mapping[str, float] | None = None,
     max_time: int | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 
 from cbnio.analysis.minimization.anytime_search import Progress, Run, Search
@@ -11,6 +11,7 @@ from cbnio.analysis.minimization.posing.arguments import Goal, make_request, who
 from cbnio.analysis.minimization.results import MinimumSets
 from cbnio.analysis.minimization.verification import found, impossibility, verified_time
 from cbnio.analysis.restrictions import restrictions
+from cbnio.core.entries import NamesLike
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline
 
@@ -23,9 +24,9 @@ def minimum_sets(
     *,
     minimal: bool = False,
     limit: int | None = DEFAULT_LIMIT,
-    require: Iterable[str] = (),
-    forbid: Iterable[str] = (),
-    candidates: Iterable[str] | None = None,
+    require: NamesLike = (),
+    forbid: NamesLike = (),
+    candidates: NamesLike | None = None,
     costs: Mapping[str, float] | None = None,
     max_time: int | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
@@ -49,6 +50,7 @@ def minimum_sets(
     most = None if limit is None else whole_number("the limit", limit, least=1)
     limits = restrictions(model, require, forbid, candidates)
     request = make_request(model, goal, limits, costs, max_time)
+    model = request.model
     if refusal := impossibility(request):
         return MinimumSets(goal, refusal, minimal, (), True, (), (), model.nodes, True)
 

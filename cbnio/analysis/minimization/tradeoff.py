@@ -1,7 +1,7 @@
 """The trade between the size of a control set and the time that it needs."""
 
 import itertools
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,6 +11,7 @@ from cbnio.analysis.minimization.posing.arguments import Goal, Request, make_req
 from cbnio.analysis.minimization.results import Point, Tradeoff
 from cbnio.analysis.minimization.verification import found, impossibility, is_exact, verified_time
 from cbnio.analysis.restrictions import restrictions
+from cbnio.core.entries import NamesLike
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, OutOfTime
 
@@ -19,9 +20,9 @@ def tradeoff(
     model: Model,
     goal: Goal = "orbit",
     *,
-    require: Iterable[str] = (),
-    forbid: Iterable[str] = (),
-    candidates: Iterable[str] | None = None,
+    require: NamesLike = (),
+    forbid: NamesLike = (),
+    candidates: NamesLike | None = None,
     costs: Mapping[str, float] | None = None,
     max_time: int | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,

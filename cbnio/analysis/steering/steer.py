@@ -1,6 +1,5 @@
 """The `steer` function: from a user's arguments to a plan."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal
 
@@ -18,10 +17,11 @@ from cbnio.analysis.steering.given_controls import plan_for, pulse_plan
 from cbnio.analysis.steering.plan import Plan
 from cbnio.analysis.steering.question import Problem
 from cbnio.analysis.steering.targets import LastingTarget, OrbitTarget, StateTarget, Target
+from cbnio.core.entries import NamesLike
 from cbnio.core.errors import CbnioError, listing
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, OutOfTime, collector_paused
-from cbnio.core.states import Partial, StateLike, parse_full_state, parse_state
+from cbnio.core.states import Partial, StateLike, parse_full_state, parse_target
 
 _SECONDS_FOR_ADVICE = 10.0
 
@@ -29,7 +29,7 @@ _SECONDS_FOR_ADVICE = 10.0
 @collector_paused()
 def steer(
     model: Model,
-    controls: Iterable[str] | None = None,
+    controls: NamesLike | None = None,
     *,
     state: StateLike | None = None,
     orbit: str | None = None,
@@ -38,9 +38,9 @@ def steer(
     law: Literal["replay", "pulse"] = "replay",
     horizon: int | None = None,
     shortest: bool = False,
-    require: Iterable[str] = (),
-    forbid: Iterable[str] = (),
-    candidates: Iterable[str] | None = None,
+    require: NamesLike = (),
+    forbid: NamesLike = (),
+    candidates: NamesLike | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
 ) -> Plan:
     """Compute a schedule that drives every initial state to one target, and prove it.
@@ -71,8 +71,8 @@ def steer(
         raise CbnioError("steering needs exactly one target", remedy)
     _check_options(model, law, horizon, shortest, is_state=state is not None)
     limits = restrictions(model, require, forbid, candidates)
-    given = None if controls is None else model.locate(controls)
-    if given is not None and (limits.required or len(limits.allowed) < len(model.nodes)):
+    given = None if controls is None else model.locate_controls(controls)
+    if given is not None and (limits.required or limits.allowed != restrictions(model).allowed):
         cause = "--require, --forbid and --candidates limit a choice, but the controls are given"
         raise CbnioError(cause, "Leave out either them or --controls")
 
@@ -148,7 +148,7 @@ def _target(
 
 
 def _some_values(model: Model, state: StateLike) -> Partial:
-    values = parse_state(model, state)
+    values = parse_target(model, state)
     if not values:
         raise CbnioError("the target sets no node", "Give at least one value, such as a=1")
     return values

@@ -22,7 +22,7 @@ WORDS = Spelling(" and ", " or ", "not ", "True", "False")
 def render_rule(rule: Rule, spelling: Spelling = SYMBOLS) -> str:
     """Every inner gate gets parentheses, so no reader's precedence matters.
 
-    >>> from cbnio.core.parser import parse_rule
+    >>> from cbnio.core.logic.parser import parse_rule
     >>> render_rule(parse_rule("((a and b) and c) or not (a or d)"))
     '(a & b & c) | !(a | d)'
     """

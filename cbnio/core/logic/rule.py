@@ -42,9 +42,17 @@ class Rule(NamedTuple):
         """The same function, mentioning its regulators only."""
         if len(self.formula.essential) == len(self.variables):
             return self
+        return self.given(dict.fromkeys(set(self.variables).difference(self.regulators), 0))
+
+    def given(self, values: Mapping[str, int]) -> "Rule":
+        """The rule with these values in place of their names."""
+        if values.keys().isdisjoint(self.variables):
+            return self
         builder = RuleBuilder()
-        kept = {name: builder.variable(name) for name in self.regulators}
-        literals = [kept.get(name, FALSE) for name in self.variables]
+        literals = [
+            (FALSE, TRUE)[values[name]] if name in values else builder.variable(name)
+            for name in self.variables
+        ]
         return builder.build(builder.apply(self.formula, literals))
 
     def renamed(self, new_names: Mapping[str, str]) -> "Rule":
@@ -55,6 +63,10 @@ def conjunction(names: Iterable[str]) -> Rule:
     """The AND of some names. With a node's own name alone, it is the rule of an input."""
     variables = tuple(dict.fromkeys(names))
     return Rule(variables, _conjunction_formula(len(variables)))
+
+
+def constant(value: int) -> Rule:
+    return RuleBuilder().build(TRUE if value else FALSE)
 
 
 @lru_cache(maxsize=256)

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from cbnio.core.errors import listing, warn
 from cbnio.core.logic.influence import Sign
 from cbnio.core.logic.rule import conjunction
-from cbnio.core.model import Metadata, Model, warn_of_inhibitions
+from cbnio.core.metadata import Metadata
+from cbnio.core.model import Model, warn_of_inhibitions
 from cbnio.formats.files.safexml import root_name
 from cbnio.formats.files.source import Source, leading_lines
 

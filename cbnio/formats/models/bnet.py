@@ -5,7 +5,8 @@ import re
 from cbnio.core.errors import CbnioError
 from cbnio.core.logic.parser import BOOLNET, NAME
 from cbnio.core.logic.render import render_rule
-from cbnio.core.model import Metadata, Model
+from cbnio.core.metadata import Metadata
+from cbnio.core.model import Model
 from cbnio.core.names import is_portable
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import Source
@@ -45,7 +46,9 @@ def _read(source: Source) -> Model:
             _refuse_if_temporal(line, number)
             raise
     initial = _initial_values(source.text, definitions)
-    model = Model(definitions.logic, Metadata(lines=definitions.lines, initial=initial))
+    levels = rulefile.levels_in(source, definitions.logic)
+    metadata = Metadata(lines=definitions.lines, initial=initial, levels=levels)
+    model = Model(definitions.logic, metadata)
     rulefile.skip_title(title, model, source.name, _EXAMPLE)
     return model
 

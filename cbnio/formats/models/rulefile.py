@@ -3,17 +3,19 @@
 import json
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from cbnio.core.errors import CbnioError, warn
+from cbnio.core.levels import recorded_levels
 from cbnio.core.logic.parser import NAME, PLAIN, Dialect, parse_rule
 from cbnio.core.logic.rule import Rule
 from cbnio.core.model import Model
-from cbnio.formats.files.source import leading_lines
+from cbnio.formats.files.source import Source, leading_lines
 
 Line = tuple[int, str]
 
 _MOST_TITLE_LINES = 3
+_LEVELS = re.compile(r"^# levels: (\{.*\})", re.M)
 
 
 def content_lines(text: str) -> list[Line]:
@@ -105,5 +107,19 @@ def header_comments(model: Model) -> Iterator[str]:
         yield f"# model: {json.dumps(metadata.title)}"
     if metadata.controls:
         yield f"# controls: {' '.join(metadata.controls)}"
+    if metadata.levels:
+        yield f"# levels: {json.dumps(dict(metadata.levels))}"
     for node, original in metadata.original_names.items():
         yield f"# {node} was named {json.dumps(original, ensure_ascii=not original.isprintable())}"
+
+
+def levels_in(source: Source, logic: Mapping[str, Rule]) -> dict[str, tuple[str, ...]]:
+    """The multi-valued species that `header_comments` recorded."""
+    found = _LEVELS.search(source.text) if "# levels: " in source.text else None
+    if not found:
+        return {}
+    try:
+        levels = {name: list(map(str, nodes)) for name, nodes in json.loads(found[1]).items()}
+    except (ValueError, TypeError, RecursionError):
+        return {}  # someone's own comment
+    return recorded_levels(logic, levels, source.name)

@@ -6,7 +6,8 @@ from cbnio.core.errors import CbnioError, warn
 from cbnio.core.logic.parser import NAME, PLAIN
 from cbnio.core.logic.render import WORDS, render_rule
 from cbnio.core.logic.rule import conjunction
-from cbnio.core.model import Metadata, Model
+from cbnio.core.metadata import Metadata
+from cbnio.core.model import Model
 from cbnio.core.states import truth_value
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import Source
@@ -51,7 +52,8 @@ def _read(source: Source) -> Model:
         used = [*initial, *(name for rule in logic.values() for name in rule.variables)]
         logic |= {name: conjunction([name]) for name in used if name not in logic}
     known = {node: value for node, value in initial.items() if value is not None}
-    model = Model(logic, Metadata(lines=definitions.lines, initial=known))
+    levels = rulefile.levels_in(source, logic)
+    model = Model(logic, Metadata(lines=definitions.lines, initial=known, levels=levels))
     for word in model.nodes[len(definitions.lines) :]:
         if word.lower() in ("on", "off"):
             warn(f"{source.name}: {word} is read as an input. For a constant, write True or False")

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
-from cbnio.core.states import parse_state, truth_value
+from cbnio.core.states import parse_state, split_assignment, truth_value
 from cbnio.formats.files.jsontext import is_json, read_json
 from cbnio.formats.files.source import Source
 from cbnio.formats.files.spreadsheet import Row, read_rows, without_title
@@ -24,7 +24,7 @@ _Pair = tuple[int | None, str, str]
 
 
 def split_names(model: Model, text: str) -> list[str]:
-    """The nodes in a list. Commas, semicolons and spaces separate, unless a name has them."""
+    """The entries of a list. Commas, semicolons and spaces separate, unless a name has them."""
     pieces = re.split(r"([,;\t\n])", text)
     nodes, start = [], 0
     while start < len(pieces):
@@ -40,14 +40,18 @@ def _node_called(model: Model, text: str) -> str | None:
     """With or without the quotation marks and the apostrophe that a spreadsheet adds."""
     text = text.strip()
     bare = text.strip('"').strip()
-    return model.find(text) or model.find(bare) or model.find(bare.removeprefix("'"))
+    if found := model.find(text) or model.find(bare) or model.find(bare.removeprefix("'")):
+        return found
+    assignment = split_assignment(bare)
+    return "".join(assignment) if assignment and model.find(assignment[0]) else None
 
 
 def _split_at_spaces(model: Model, text: str) -> list[str]:
     words = text.replace('"', " ").split()
-    if words and not any(map(model.find, words)):
+    if words and not any(_node_called(model, word) for word in words):
         words = [" ".join(words)]  # one mistyped name, for a better suggestion
-    return [model.resolve(word) for word in words]
+    model.locate(words)
+    return [_node_called(model, word) or word for word in words]
 
 
 def read_names(model: Model, source: Source) -> list[str]:
@@ -58,7 +62,7 @@ def read_names(model: Model, source: Source) -> list[str]:
             names = document.get("controls") if isinstance(document, dict) else document
             if not isinstance(names, list):
                 raise CbnioError("the JSON holds no list of names", 'Write ["a", "b"]')
-            return [model.resolve(str(name)) for name in names]
+            return [model.called(str(name)).name for name in names]
         nodes: list[str] = []
         for line, text in enumerate(_unsep(_COMMENT.sub("", source.text)).split("\n"), 1):
             is_heading = text.strip(' ",;\t').lower() in _HEADINGS and not _node_called(model, text)
@@ -76,14 +80,19 @@ def read_state(model: Model, source: Source) -> dict[str, int]:
             values = parse_state(model, text.replace('"', " "))
         else:
             given: dict[str, int] = {}
-            for line, name, written in _pairs(model, source, lambda t: truth_value(t) is not None):
+            for line, name, written in _pairs(model, source, _is_level):
                 with _on_line(line):
-                    bit = truth_value(written)
+                    is_level = name in model.multi_valued and written.isdecimal()
+                    bit = int(written[:9]) if is_level else truth_value(written)
                     if bit is None:
                         raise CbnioError(f"{name!r} is {written[:40]!r}", "Use 0 or 1")
                     given[name] = bit
             values = parse_state(model, given)
         return {model.nodes[number]: value for number, value in values.items()}
+
+
+def _is_level(text: str) -> bool:
+    return text.isdecimal() or truth_value(text) is not None
 
 
 def _unsep(text: str) -> str:
@@ -98,7 +107,7 @@ def read_costs(model: Model, source: Source) -> dict[str, float]:
         thousands = "[,.]" if ";" in source.text else ","
         for line, name, written in _pairs(model, source, _is_numeral):
             with _on_line(line):
-                costs[model.resolve(name)] = _cost(name, written, thousands)
+                costs[model.called(name).name] = _cost(name, written, thousands)
         return costs
 
 
@@ -131,7 +140,7 @@ def _pairs(model: Model, source: Source, is_value: Callable[[str], bool]) -> lis
     seen: dict[str, _Pair] = {}
     for pair in pairs:
         with _on_line(pair[0]):
-            node = pair[1] if pair[1] == "*" else model.resolve(pair[1])
+            node = pair[1] if pair[1] == "*" else model.called(pair[1]).name
             if seen.setdefault(node, pair)[2] != pair[2]:
                 raise CbnioError(f"{node!r} is given two values", "Keep one of them")
     return list(seen.values())

@@ -10,6 +10,7 @@ from typing import Literal
 
 from cbnio.analysis.minimization.posing.contraction import FORBIDDEN
 from cbnio.analysis.restrictions import Restrictions
+from cbnio.core.entries import nodes_in, warn_of_unused_values
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
 
@@ -18,7 +19,10 @@ Goal = Literal["orbit", "state"]
 
 @dataclass(frozen=True)
 class Request:
-    """A weight is a cost counted in ``unit``. It is a whole number, so that ties are exact."""
+    """A weight is a cost counted in ``unit``. It is a whole number, so that ties are exact.
+
+    ``model`` has no fixed nodes, and the numbers are its own.
+    """
 
     model: Model
     goal: Goal
@@ -49,13 +53,17 @@ def make_request(
         max_time = whole_number("the maximum time", max_time, least=0)
     listed = _listed_costs(model, {} if costs is None else costs)
     scale = math.lcm(*{cost.denominator for cost in listed.values()})
-    weights = [
-        int(listed.get(node, 1) * scale) if node in limits.allowed else FORBIDDEN
-        for node in range(len(model.nodes))
-    ]
-    return Request(
-        model, goal, limits.required, limits.allowed, weights, Fraction(1, scale), max_time
+    # To reach every target, a control must take every value.
+    limited = set(nodes_in(limits.banned))
+    warn_of_unused_values(e for e in limits.banned if limits.required.issuperset(e.species.nodes))
+    usable = limits.required | (limits.allowed - limited)
+    free = [node for node in range(len(model.nodes)) if node not in model.fixed_values]
+    required, allowed = (
+        frozenset(number for number, node in enumerate(free) if node in nodes)
+        for nodes in (limits.required, usable)
     )
+    weights = [int(listed.get(node, 1) * scale) if node in usable else FORBIDDEN for node in free]
+    return Request(model.free_part, goal, required, allowed, weights, Fraction(1, scale), max_time)
 
 
 def whole_number(what: str, value: object, least: int) -> int:
@@ -67,7 +75,11 @@ def whole_number(what: str, value: object, least: int) -> int:
 def _listed_costs(model: Model, costs: Mapping[str, float]) -> dict[int, Fraction]:
     if not hasattr(costs, "items"):
         raise CbnioError("the costs do not map names to numbers", "Give {'a': 2, 'b': 0.5}")
-    return {model.index[model.resolve(name)]: _exact(name, cost) for name, cost in costs.items()}
+    return {
+        node: _exact(name, cost)
+        for name, cost in costs.items()
+        for node in model.called(name).nodes
+    }
 
 
 def _exact(name: str, cost: object) -> Fraction:

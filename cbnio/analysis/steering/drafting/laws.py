@@ -23,7 +23,7 @@ def can_rest(model: Model, controls: Collection[int], state: Partial) -> bool:
     """Whether a full state stays as it is while the controls are held."""
     return all(
         rule.formula.table([state[model.index[name]] for name in rule.variables]) == state[node]
-        for node, rule in enumerate(model.logic.values())
+        for node, rule in enumerate(model.dynamics.values())
         if node not in controls
     )
 

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 
 from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.core.logic.rule import Rule, conjunction
-from cbnio.core.model import Metadata, Model
+from cbnio.core.metadata import Metadata
+from cbnio.core.model import Model
 from cbnio.core.names import names_by_id, unused_name
 from cbnio.formats.files.safexml import utf8
 from cbnio.formats.files.source import Source
@@ -50,6 +51,7 @@ def read_model(source: Source) -> Model:
         ids={node: id_ for id_, node in names.items()},
         original_names=_labels_not_used(structure, names),
         documents={"sbml": data},
+        levels={id_: tuple(own) for id_, own in nodes.items() if len(own) > 1},
     )
     return Model(logic, metadata)
 

@@ -9,7 +9,7 @@ import cbnio
 from cbnio import CbnioError, CbnioWarning, Model
 from cbnio.core.logic.parser import parse_rule
 from cbnio.core.logic.rule import conjunction
-from cbnio.core.model import Metadata
+from cbnio.core.metadata import Metadata
 from cbnio.core.names import portable_names
 from tests.support.environment import MODELS, run_r
 from tests.support.sbml import (
