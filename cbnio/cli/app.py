@@ -1,5 +1,6 @@
 """The ``cbnio`` command group, and the one place where errors become exit statuses."""
 
+import errno
 import importlib
 import io
 import os
@@ -11,6 +12,7 @@ from contextlib import contextmanager
 import click
 
 from cbnio import __version__
+from cbnio.cli import supervisor
 from cbnio.cli.output import BAD_INPUT, CLOSED_PIPE, INTERRUPTED
 from cbnio.core.errors import CbnioError, CbnioWarning
 
@@ -74,10 +76,43 @@ def _exit_statuses() -> Iterator[None]:
     except CbnioError as error:
         click.echo(f"error: {error}", err=True)
         sys.exit(BAD_INPUT)
-    except OSError as error:
-        click.echo(f"error: {error}. Check the disk and the output.", err=True)
-        _discard_output()
+    except (SystemExit, click.ClickException, click.Abort, click.exceptions.Exit):
+        raise
+    except BaseException as error:  # a panic in a Rust library is no Exception
+        _release_memory(error)
+        click.echo(f"error: {_failure(error)}", err=True)
+        if isinstance(error, OSError):
+            _discard_output()
         sys.exit(BAD_INPUT)
+
+
+def _release_memory(error: BaseException | None) -> None:
+    """A traceback holds on to all that the failed work had built."""
+    while error and not sys.flags.dev_mode:
+        error.__traceback__ = None
+        error = error.__context__
+
+
+def _failure(error: BaseException) -> str:
+    if sys.flags.dev_mode:
+        sys.excepthook(type(error), error, error.__traceback__)
+    if _is_lack_of_memory(error):
+        return f"cbnio ran out of memory. {supervisor.MEMORY_REMEDY}."
+    if isinstance(error, OSError):
+        return f"{error}. Check the disk and the output."
+    fault = " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":")
+    return (
+        f"cbnio failed ({fault}). This is a fault in cbnio: "
+        "please report it, with the traceback that PYTHONDEVMODE=1 shows."
+    )
+
+
+def _is_lack_of_memory(error: BaseException | None) -> bool:
+    while error:
+        if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
+            return True
+        error = error.__cause__ or error.__context__
+    return False
 
 
 def _discard_output() -> None:
@@ -106,4 +141,6 @@ def main(arguments: Sequence[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     sys.set_int_max_str_digits(0)  # a count of orbits can have any number of digits
+    if arguments is None:  # otherwise the process is a caller's, and not ours to split
+        supervisor.continue_supervised()
     cli(arguments, prog_name="cbnio")

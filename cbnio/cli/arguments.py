@@ -8,9 +8,9 @@ from typing import IO, Any, NamedTuple, TypeVar, cast, get_args
 
 import click
 
+from cbnio.cli.time_limit import time_limit_option as time_limit_option
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
-from cbnio.core.runtime import DEFAULT_TIME_LIMIT
 from cbnio.core.states import StateLike
 from cbnio.formats.files.source import Readable, load
 from cbnio.formats.reading import read_source
@@ -34,14 +34,6 @@ json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON
 full_flag = click.option("--full", is_flag=True, help="Print long lists and tables whole.")
 transpose_flag = click.option(
     "--transpose", is_flag=True, help="Write tables with genes in rows, as BoolNet has them."
-)
-time_limit_option = click.option(
-    "--time-limit",
-    type=click.FloatRange(min=0),
-    default=DEFAULT_TIME_LIMIT,
-    show_default=True,
-    metavar="SECONDS",
-    help="Stop searching after this long, and report the best answer so far.",
 )
 
 

@@ -1,14 +1,44 @@
-"""Time limits, and a pause for the garbage collector."""
+"""Time limits, and a pause for the garbage collector.
+
+A time limit holds at three depths:
+
+1. A search is handed a `Deadline`, calls its ``check``, and reports the best that it has.
+2. Work that is handed none (deciding rules, respelling them, building clauses, a `Solver` without
+   a deadline) calls `check_time`. Within ``with deadline:`` that raises `OutOfTime` once the
+   deadline is a second past, so even a limit of 0 lets an ordinary model be prepared.
+3. A command with ``time_limit_option`` runs in such a block, and answers ``unknown`` if `OutOfTime`
+   gets out. It does the same if it has printed nothing half a second later still, whatever it was
+   doing: see `cbnio.cli.supervisor`. A command needs no code for either.
+
+So a public function with a ``time_limit`` has this shape, with everything that asks what a rule
+depends on (``wiring``, ``inputs``, ``violating``, ``circuit_of``) inside the block::
+
+    try:
+        with Deadline(time_limit) as deadline:
+            ...
+    except OutOfTime:
+        ...  # report what is known
+
+Never ``yield`` inside the block, since the limit would then bind the generator's caller.
+"""
 
 import gc
 import math
+import signal
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Self
 
 from cbnio.core.errors import CbnioError
 
 DEFAULT_TIME_LIMIT = 60.0
+OVERTIME = 1.0
+_LONGEST_ALARM = 1e8  # longer ones overflow the system's timer
+
+_cutoffs: ContextVar[tuple[float, ...]] = ContextVar("cutoffs", default=(math.inf,))
+_alarm_is_set = False
 
 
 class OutOfTime(Exception):
@@ -23,6 +53,14 @@ class Deadline:
             raise CbnioError(f"the time limit is {seconds}", "Give a number of seconds, 0 or more")
         self._end = math.inf if seconds is None else time.monotonic() + seconds
         self._whole: Deadline | None = None
+
+    def __enter__(self) -> Self:
+        outer = _cutoffs.get()
+        _cutoffs.set((*outer, min(outer[-1], self._end + OVERTIME)))
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _cutoffs.set(_cutoffs.get()[:-1])
 
     @property
     def remaining(self) -> float:
@@ -47,6 +85,38 @@ class Deadline:
         part = Deadline(self.remaining * fraction)
         part._whole = self
         return part
+
+
+def check_time() -> None:
+    """Raise `OutOfTime` if the deadline of an enclosing ``with`` block is well past."""
+    if time.monotonic() >= _cutoffs.get()[-1]:
+        raise OutOfTime
+
+
+def set_alarm(seconds: float) -> None:
+    """Have the system end this process, even within native code. Only a supervised one may."""
+    global _alarm_is_set
+    if seconds < _LONGEST_ALARM:
+        _alarm_is_set = True
+        signal.setitimer(signal.ITIMER_REAL, seconds)
+
+
+def cancel_alarm() -> None:
+    global _alarm_is_set
+    if _alarm_is_set:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        _alarm_is_set = False
+
+
+@contextmanager
+def delivering() -> Iterator[None]:
+    """Write out an answer that is in hand. No time limit may take it away now."""
+    cancel_alarm()
+    token = _cutoffs.set((math.inf,))
+    try:
+        yield
+    finally:
+        _cutoffs.reset(token)
 
 
 @contextmanager

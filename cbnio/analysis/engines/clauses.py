@@ -26,7 +26,8 @@ class _Template(NamedTuple):
 
 class RuleClauses:
     def __init__(self, model: Model, solver: Solver) -> None:
-        self._rules = circuit_of(model).rules
+        with solver.deadline:
+            self._rules = circuit_of(model).rules
         self._solver = solver
         self._templates: dict[Fact, _Template] = {}
         self.count = 0

@@ -10,6 +10,7 @@ from functools import lru_cache
 from cbnio.core.logic.formula import Formula
 from cbnio.core.logic.influence import spelled_effects
 from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder
+from cbnio.core.runtime import check_time
 
 _MOST_WORK = 400_000
 _WORTH_SHORTENING = 100
@@ -17,6 +18,7 @@ _WORTH_SHORTENING = 100
 
 def sharpened(rule: Rule) -> Rule:
     """An equal rule over its regulators only. If the diagram is too large, the spelling stays."""
+    check_time()
     rule = rule.reduced()
     if len(rule.formula.gates) < 2 and rule.formula.size <= len(rule.variables):
         return rule
@@ -128,6 +130,7 @@ class _Diagram:
                 tasks += ((one, other, level), (*highs, None), (*lows, None))
                 if len(self._products) > _MOST_WORK:
                     raise _TooLarge
+                check_time()
         return results[0]
 
     def _split(self, edge: int, level: int) -> tuple[int, int]:

@@ -11,6 +11,7 @@ from typing import Literal
 
 from cbnio.core.logic.gates import Gates
 from cbnio.core.logic.sat import Solver, implication_clauses
+from cbnio.core.runtime import check_time
 
 Sign = Literal["positive", "negative", "dual"]
 
@@ -27,6 +28,7 @@ _SIGN: dict[tuple[bool, bool], Sign | None] = {
 
 def signs(formula: Gates) -> tuple[Sign | None, ...]:
     """For each variable: can switching it on raise the result, lower it, both, or neither?"""
+    check_time()
     effects: Iterable[tuple[bool, bool]]
     if _reads_each_slot_once(formula):
         effects = spelled_effects(formula)

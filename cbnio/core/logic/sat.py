@@ -5,13 +5,14 @@ from types import TracebackType
 from typing import Self
 
 from cbnio.core.logic.gates import Gates
-from cbnio.core.runtime import Deadline
+from cbnio.core.runtime import Deadline, check_time
 
 Rails = tuple[Sequence[int], Sequence[int]]
 """For each variable, the solver's literal for "surely 1" and the one for "surely 0"."""
 
 # CaDiCaL cannot be interrupted, so it runs in slices with a look at the clock between them.
 _CONFLICTS_PER_SLICE = 500
+_CLAUSES_PER_SLICE = 10_000
 
 
 class Solver:
@@ -49,7 +50,9 @@ class Solver:
 
     def extend(self, clauses: Iterable[Sequence[int]]) -> None:
         add = self._solver.add_clause
-        for clause in clauses:
+        for count, clause in enumerate(clauses):
+            if not count % _CLAUSES_PER_SLICE:
+                check_time()
             add(clause)
 
     def solve(self, assumptions: Sequence[int] = (), conflicts: int | None = None) -> bool | None:
@@ -62,6 +65,7 @@ class Solver:
         spent = 0
         while conflicts is None or spent < conflicts:
             self.deadline.check()
+            check_time()
             self._solver.conf_budget(_CONFLICTS_PER_SLICE)
             try:
                 found: bool | None = self._solver.solve_limited(assumptions)
