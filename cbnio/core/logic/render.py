@@ -4,7 +4,11 @@ from typing import NamedTuple
 
 from cbnio.core.errors import CbnioError
 from cbnio.core.limits import MAX_RULE_TOKENS
+from cbnio.core.logic.gates import Gates
+from cbnio.core.logic.parity import Circuit, balanced, with_parities
 from cbnio.core.logic.rule import Rule
+
+_SHORT = 1000
 
 
 class Spelling(NamedTuple):
@@ -26,11 +30,9 @@ def render_rule(rule: Rule, spelling: Spelling = SYMBOLS) -> str:
     >>> render_rule(parse_rule("((a and b) and c) or not (a or d)"))
     '(a & b & c) | !(a | d)'
     """
-    formula, names = rule.formula, rule.variables
+    names, formula = writable(rule)
     if formula.constant is not None:
         return spelling.true if formula.constant else spelling.false
-    if len(formula.gates) > 1:
-        refuse_if_too_long_to_write(rule)
     pieces = []
     pending: list[int | str] = [formula.output]
     while pending:
@@ -56,14 +58,40 @@ def render_rule(rule: Rule, spelling: Spelling = SYMBOLS) -> str:
     return "".join(pieces)
 
 
-def refuse_if_too_long_to_write(rule: Rule) -> None:
+def writable(rule: Rule) -> Rule:
+    """The same function, in a form that is short enough to write with AND, OR and NOT."""
+    if is_repetitive(rule.formula):
+        rule = balanced(rule)
+        refuse_if_too_long_to_write(rule)
+    return rule
+
+
+def is_repetitive(formula: Gates) -> bool:
     """Files cannot share a gate between two uses, so a short formula can be a huge text."""
-    lengths = [1] * rule.formula.arity
-    for _, operands in rule.formula.gates:
-        lengths.append(2 + sum(lengths[max(s, ~s)] + 3 for s in operands))
-        if lengths[-1] > MAX_RULE_TOKENS:
-            raise CbnioError(
-                f"the rule over {rule.variables[0]!r} and others would be written with more than "
-                f"{MAX_RULE_TOKENS:,} names and operators",
-                "Split its threshold function over helper nodes",
-            )
+    longest = min(max(_SHORT, 12 * formula.size), MAX_RULE_TOKENS)
+    return len(formula.gates) > 1 and _length(formula) > longest
+
+
+def refuse_if_too_long_to_write(rule: Rule, form: Gates | Circuit | None = None) -> None:
+    """``form`` is what would be written, if that is not the rule's own formula."""
+    form = form or rule.formula
+    if len(form.gates) < 2 or _length(form) <= MAX_RULE_TOKENS:
+        return
+    cause = (
+        f"the rule over {rule.variables[0]!r} and others would be written with more than "
+        f"{MAX_RULE_TOKENS:,} names and operators"
+    )
+    if _length(with_parities(rule.formula)) <= MAX_RULE_TOKENS:
+        cause += ", since this format has no exclusive or"
+        raise CbnioError(cause, "Write SBML, or split the rule over helper nodes")
+    cause += ", since a count or a nested choice repeats its parts"
+    raise CbnioError(cause, "Split the rule over helper nodes")
+
+
+def _length(form: Gates | Circuit) -> int:
+    """In names and operators, up to just past the limit."""
+    lengths = [1] * form.arity
+    for _, operands in form.gates:
+        length = 2 + sum([lengths[s if s >= 0 else ~s] + 3 for s in operands])
+        lengths.append(min(length, MAX_RULE_TOKENS + 1))
+    return lengths[max(form.output, ~form.output)]

@@ -7,13 +7,16 @@ from functools import lru_cache
 from lxml import etree
 
 from cbnio.core.logic.formula import Formula
-from cbnio.core.logic.render import refuse_if_too_long_to_write
+from cbnio.core.logic.parity import Circuit, with_parities
+from cbnio.core.logic.render import is_repetitive, refuse_if_too_long_to_write
 from cbnio.core.logic.rule import Rule
 from cbnio.formats.files.safexml import Element, escaped
 from cbnio.formats.models.sbml.vocabulary import CORE, MATHML, QUAL
 
 _DECLARATION = re.compile(r' xmlns(?::([^=]+))?="([^"]*)"')
 _LARGEST_CACHED = 64
+# BoolNet takes <xor/> of two conditions for their AND, and reads <neq/> correctly.
+_OPENINGS = {"and": "<apply><and/>", "or": "<apply><or/>", "xor": "<apply><neq/>"}
 
 
 def attribute_text(values: Mapping[str, str]) -> str:
@@ -60,31 +63,38 @@ class Namespaces:
 
 def math_text(rule: Rule, ids: Sequence[str]) -> str:
     """The condition under which a rule gives 1, with an id for each of its variables."""
-    if len(rule.formula.gates) > 1:
-        refuse_if_too_long_to_write(rule)
-    template = _cached_template if rule.formula.size <= _LARGEST_CACHED else _template
-    return template(rule.formula).format(*ids)
+    formula = rule.formula
+    if is_repetitive(formula):
+        circuit = with_parities(formula)
+        refuse_if_too_long_to_write(rule, circuit)
+        template = _template(circuit)
+    elif formula.size <= _LARGEST_CACHED:
+        template = _cached_template(formula)
+    else:
+        template = _template(Circuit.of(formula))
+    return template.format(*ids)
 
 
-def _template(formula: Formula) -> str:
-    """Only and, or, not and eq appear, which every tool reads in the same way."""
+def _template(circuit: Circuit) -> str:
     pieces = [f'<math xmlns="{MATHML}">']
-    pending: list[int | str] = ["</math>", formula.output]
+    pending: list[int | str] = ["</math>", circuit.output]
     while pending:
         item = pending.pop()
         if isinstance(item, str):
             pieces.append(item)
-        elif (slot := max(item, ~item)) < formula.arity:
+        elif (slot := max(item, ~item)) < circuit.arity:
             level = f'<cn type="integer">{int(item >= 0)}</cn>'
             pieces.append(f"<apply><eq/><ci>{{{slot}}}</ci>{level}</apply>")
         elif item < 0:
             pieces.append("<apply><not/>")
             pending += ("</apply>", slot)
         else:
-            is_and, operands = formula.gates[slot - formula.arity]
-            pieces.append("<apply><and/>" if is_and else "<apply><or/>")
+            operator, operands = circuit.gates[slot - circuit.arity]
+            pieces.append(_OPENINGS[operator])
             pending += ("</apply>", *reversed(operands))
     return "".join(pieces)
 
 
-_cached_template = lru_cache(maxsize=4096)(_template)
+@lru_cache(maxsize=4096)
+def _cached_template(formula: Formula) -> str:
+    return _template(Circuit.of(formula))
