@@ -40,6 +40,8 @@ class Frame:
             if name in _QUAL_LISTS or (name.startswith("listOf") and not len(child)):
                 self._model.remove(child)
         self._repair_elements()
+        splits = self._model.iterfind(f"{{*}}annotation/{RECORD}/{{{CBNIO}}}split")
+        self._splits = {entry.get("species"): entry for entry in splits}
 
     def _repair_elements(self) -> None:
         pending = [self._model]
@@ -85,6 +87,13 @@ class Frame:
     def record(self, kind: str, values: Mapping[str, str], content: str = "") -> None:
         """Note something for which SBML has no place in the model's annotation."""
         self._entries.append(tag(f"cbnio:{kind}", attribute_text(values), content))
+
+    def record_split(self, species: str, name: str, ids: Iterable[str]) -> None:
+        """In place of what the source recorded of this species."""
+        if (earlier := self._splits.pop(species, None)) is not None:
+            name = earlier.get("name") or name
+            next(earlier.iterancestors()).remove(earlier)
+        self.record("split", {"species": species, "name": name, "nodes": " ".join(ids)})
 
     def retire(self, remnant: Remnant, **context: str) -> None:
         """Keep the notes and annotation of an element that is not written again."""

@@ -1,8 +1,9 @@
 """Numbers that depend on the state, such as a species' level, as Boolean logic."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
+from operator import mul
 
 from cbnio.core.errors import CbnioError
 from cbnio.core.logic.rule import FALSE, TRUE, RuleBuilder
@@ -67,16 +68,31 @@ class Arithmetic:
         return tuple(steps)
 
     def product(self, left: Quantity, right: Quantity) -> Quantity:
-        self._count(len(left) * len(right))
         left, right = sorted((left, right), key=len)
         if len(left) == 1 and (factor := left[0][0]):
+            self._count(len(right))
             scaled = tuple((value * abs(factor), reached) for value, reached in right)
             return scaled if factor > 0 else negated(scaled)
+        return self.combined(mul, left, right)
+
+    def combined(
+        self, function: Callable[[float, float], float], left: Quantity, right: Quantity
+    ) -> Quantity:
+        """Any function of two quantities, case by case."""
+        self._count(len(left) * len(right))
         ways: dict[float, list[int]] = {}
         for (one, _), (other, _) in product(left, right):
             both = [self.equal(left, constant(one)), self.equal(right, constant(other))]
-            ways.setdefault(one * other, []).append(self.builder.all_of(both))
+            ways.setdefault(function(one, other), []).append(self.builder.all_of(both))
         return self.highest(ways, min(ways))
+
+    def choice(self, switch: int, when_on: Quantity, when_off: Quantity) -> Quantity:
+        values = sorted({value for value, _ in (*when_on, *when_off)})
+        self._count(len(values))
+        return tuple(
+            (v, self.builder.choice(switch, at_least(when_on, v), at_least(when_off, v)))
+            for v in values
+        )
 
     def highest(self, conditions: dict[float, list[int]], otherwise: float) -> Quantity:
         """The highest value for which a condition holds, or ``otherwise`` if none does."""

@@ -1,8 +1,9 @@
 """Make a Boolean model from an SBML-qual document."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from cbnio.core.errors import CbnioError, listing, warn
+from cbnio.core.levels import recorded_levels
 from cbnio.core.logic.rule import Rule, conjunction
 from cbnio.core.metadata import Metadata
 from cbnio.core.model import Model
@@ -10,8 +11,16 @@ from cbnio.core.names import names_by_id, unused_name
 from cbnio.formats.files.safexml import utf8
 from cbnio.formats.files.source import Source
 from cbnio.formats.models.sbml.booleanize import Logic, Shape, TermError, booleanize
-from cbnio.formats.models.sbml.settling import Notices, max_levels, settled_transitions
-from cbnio.formats.models.sbml.structure import Structure, Transition, read_structure
+from cbnio.formats.models.sbml.notices import Notices
+from cbnio.formats.models.sbml.ranges import max_levels
+from cbnio.formats.models.sbml.settling import settled_transitions
+from cbnio.formats.models.sbml.structure import (
+    Species,
+    Split,
+    Structure,
+    Transition,
+    read_structure,
+)
 
 _MOST_ADDED_NODES = 10_000
 
@@ -43,15 +52,18 @@ def read_model(source: Source) -> Model:
                 initial[node] = int(species.initial_level >= level)
     notices.give(source.name)
     _tell_what_changed(source.name, structure, levels)
+    multi_valued = {id_: tuple(own) for id_, own in nodes.items() if len(own) > 1}
+    if recorded := {id_: split.nodes for id_, split in structure.splits.items()}:
+        multi_valued = recorded_levels(logic, recorded, source.name) | multi_valued
     metadata = Metadata(
         title=structure.title,
         lines=lines,
         initial=initial,
         controls=tuple(names[id_] for id_ in dict.fromkeys(structure.controls) if id_ in names),
         ids={node: id_ for id_, node in names.items()},
-        original_names=_labels_not_used(structure, names),
+        original_names=_labels_not_used(structure, names, multi_valued),
         documents={"sbml": data},
-        levels={id_: tuple(own) for id_, own in nodes.items() if len(own) > 1},
+        levels=multi_valued,
     )
     return Model(logic, metadata)
 
@@ -71,15 +83,22 @@ def _node_ids(levels: Mapping[str, int]) -> dict[str, list[str]]:
 
 def _node_names(structure: Structure, ids: Mapping[str, list[str]]) -> dict[str, str]:
     """A model that is or was multi-valued goes by its ids, as in bioLQM."""
-    if structure.was_split or any(len(own) > 1 for own in ids.values()):
+    if structure.splits or any(len(own) > 1 for own in ids.values()):
         return {id_: id_ for own in ids.values() for id_ in own}
     return names_by_id({id_: species.name for id_, species in structure.species.items()})
 
 
-def _labels_not_used(structure: Structure, names: Mapping[str, str]) -> dict[str, str]:
+def _labels_not_used(
+    structure: Structure, names: Mapping[str, str], multi_valued: Collection[str]
+) -> dict[str, str]:
     """The names of species that go by their ids. Users may still call them so, if unambiguous."""
-    labels = names_by_id({id_: species.name for id_, species in structure.species.items()})
-    return {id_: label for id_, label in labels.items() if names.get(id_) == id_ != label}
+    named: dict[str, Split | Species] = {**structure.splits, **structure.species}
+    labels = names_by_id({id_: species.name for id_, species in named.items()})
+    return {
+        id_: label
+        for id_, label in labels.items()
+        if id_ != label and (names.get(id_) == id_ or id_ in multi_valued)
+    }
 
 
 def _rules(
@@ -120,5 +139,5 @@ def _tell_what_changed(file: str, structure: Structure, levels: Mapping[str, int
             f"{split[0]}_b1, {split[0]}_b2… mean level ≥ 1, ≥ 2…, and a level moves one step per "
             "update"
         )
-    if structure.has_reactions:
-        warn(f"{file}: the model also has reactions, which play no part in its logic")
+    if others := listing(filter(None, [structure.definitions.unused(), *structure.unread])):
+        warn(f"{file}: the model also has {others}, which play no part in its logic")

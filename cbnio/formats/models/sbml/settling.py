@@ -1,30 +1,17 @@
-"""Settle what a document leaves open or states twice: each species' transition and top level."""
+"""Settle each species' one transition, where a document leaves it open or states it twice."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
-from cbnio.core.errors import CbnioError, listing, warn
+from cbnio.core.errors import CbnioError
 from cbnio.core.names import nearest_name
-from cbnio.formats.models.sbml.mathml import levels_tested
-from cbnio.formats.models.sbml.structure import MAX_LEVEL, Species, Structure, Transition
-
-
-class Notices:
-    """One warning for each kind of doubt, however many species it touches."""
-
-    def __init__(self) -> None:
-        self._species: dict[str, dict[str, int]] = {}
-
-    def add(self, notice: str, species: str, line: int) -> None:
-        self._species.setdefault(notice, {}).setdefault(species, line)
-
-    def give(self, file: str) -> None:
-        for notice, lines in self._species.items():
-            warn(f"{file}, line {min(lines.values())}: for {listing(lines, 5)}, {notice}")
+from cbnio.formats.models.sbml.notices import Notices
+from cbnio.formats.models.sbml.structure import Species, Structure, Transition
+from cbnio.formats.models.sbml.substitution import Substitution
 
 
 def settled_transitions(structure: Structure, notices: Notices) -> dict[str, Transition]:
     """The one transition of each species that is not an input. Undeclared inputs are declared."""
-    settled = {}
+    settled, substitution = {}, Substitution(structure, notices)
     for id_, transitions in structure.transitions.items():
         line = transitions[0].line
         if id_ not in structure.species:
@@ -32,6 +19,7 @@ def settled_transitions(structure: Structure, notices: Notices) -> dict[str, Tra
         if structure.species[id_].constant:
             notices.add("the species is constant, so its transition is ignored", id_, line)
             continue
+        transitions = [substitution.applied(id_, transition) for transition in transitions]
         if len(transitions) > 1:
             notices.add(
                 "several transitions set the species, and their terms are joined", id_, line
@@ -47,6 +35,12 @@ def settled_transitions(structure: Structure, notices: Notices) -> dict[str, Tra
         if transition.default is None:
             notices.add("the transition has no default term, so 0 is taken", id_, line)
         settled[id_] = transition
+    for id_, line in structure.without_logic.items():
+        if id_ not in settled:
+            notice = (
+                "the transition has regulators but no terms, so the species is read as an input"
+            )
+            notices.add(notice, id_, line)
     for transition in settled.values():
         for id_ in transition.mentioned:
             if id_ not in structure.species:
@@ -60,7 +54,7 @@ def settled_transitions(structure: Structure, notices: Notices) -> dict[str, Tra
 def _undeclared(id_: str, structure: Structure, line: int) -> CbnioError:
     nearest = nearest_name(id_[:100], structure.species)
     return CbnioError(
-        f"the transition names {id_[:60]!r}, which is neither a species nor an input's threshold",
+        f"the transition names {id_[:60]!r}, which is no species, input or parameter",
         (f"Did you mean {nearest!r}? " if nearest else "") + "Use the id of a qualitative species",
         line=line,
     )
@@ -87,36 +81,3 @@ def _joined(id_: str, transitions: Sequence[Transition]) -> Transition:
     inputs = tuple(name for transition in transitions for name in transition.inputs)
     default = min(defaults, default=None)
     return Transition(inputs, tuple(numbers), default, tuple(terms), transitions[0].line)
-
-
-def max_levels(
-    structure: Structure, transitions: Mapping[str, Transition], notices: Notices
-) -> dict[str, int]:
-    """Without a ``maxLevel``, the highest level that a species is given, or an input is asked."""
-    levels = {}
-    open_inputs = set()
-    for id_, species in structure.species.items():
-        given = species.initial_level or 0
-        if transition := transitions.get(id_):
-            top = max([transition.default or 0, *[term.level for term in transition.terms]])
-            if species.max_level is not None and top > species.max_level:
-                raise CbnioError(
-                    f"{id_!r} is set to level {top}, above its maxLevel of {species.max_level}",
-                    f"Lower the resultLevel, or raise the maxLevel on line {species.line}",
-                    line=transition.line,
-                )
-            given = max(given, top)
-        elif species.max_level is None:
-            open_inputs.add(id_)
-        levels[id_] = max(1, given if species.max_level is None else species.max_level)
-        if given > levels[id_]:
-            notices.add("initialLevel is above maxLevel, and is ignored", id_, species.line)
-    for transition in transitions.values():
-        for term in () if open_inputs.isdisjoint(transition.mentioned) else transition.terms:
-            for variable, level in levels_tested(term.condition):
-                if (id_ := transition.mentioned[variable]) in open_inputs:
-                    if level > MAX_LEVEL:
-                        cause = f"{id_!r} is tested for a level above the limit of {MAX_LEVEL}"
-                        raise CbnioError(cause, "Give it a maxLevel", line=term.line)
-                    levels[id_] = max(levels[id_], level)
-    return levels

@@ -1,18 +1,29 @@
 """A document's species and transitions as it states them, before any logic is worked out."""
 
 import re
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from cbnio.core.errors import CbnioError
+from cbnio.core.errors import CbnioError, listing
 from cbnio.formats.files.safexml import Element, attributes, line_of, local_name
+from cbnio.formats.models.sbml.definitions import Definitions
 from cbnio.formats.models.sbml.mathml import Condition, read_condition
-from cbnio.formats.models.sbml.vocabulary import RECORD, species_and_transitions
+from cbnio.formats.models.sbml.vocabulary import (
+    DESCRIPTIONS,
+    LEVEL_ID,
+    RECORD,
+    species_and_transitions,
+)
 
 MAX_LEVEL = 64
 
 _LEVEL = re.compile(r"\s*\+?0*([0-9]+?)(?:\.0*)?\s*")
 _COMMON_LEVELS = {None: None, "0": 0, "1": 1}
+_GROUPS = ("listOfInputs", "listOfOutputs", "listOfFunctionTerms")
+_MEMBERS = {"listOfQualitativeSpecies": "qualitativeSpecies", "listOfTransitions": "transition"}
+_CELL_DESIGNER = "http://www.sbml.org/2001/ns/celldesigner"
+_PACKAGES_READ = ("/qual/", "/comp/", "/layout/", "/render/")
 
 
 class Species(NamedTuple):
@@ -30,12 +41,25 @@ class Term(NamedTuple):
     line: int
 
 
+class Threshold(NamedTuple):
+    species: str
+    """Empty for an output."""
+    level: int | None
+
+
 class Transition(NamedTuple):
     inputs: tuple[str, ...]
     mentioned: tuple[str, ...]
     default: int | None
     terms: tuple[Term, ...]
     line: int
+    thresholds: Mapping[str, Threshold] = {}
+    """By the ids of its inputs and outputs."""
+
+
+class Split(NamedTuple):
+    name: str
+    nodes: list[str]
 
 
 @dataclass
@@ -46,9 +70,14 @@ class Structure:
     transitions: dict[str, list[Transition]] = field(default_factory=dict)
     title: str = ""
     controls: list[str] = field(default_factory=list)
-    was_split: bool = False
-    """Whether an earlier conversion split multi-valued species into levels."""
-    has_reactions: bool = False
+    splits: dict[str, Split] = field(default_factory=dict)
+    """The multi-valued species that an earlier conversion made Boolean."""
+    thresholds: dict[str, Threshold] = field(default_factory=dict)
+    without_logic: dict[str, int] = field(default_factory=dict)
+    """The lines of transitions that name a species' regulators, and no function of them."""
+    definitions: Definitions = field(init=False)
+    unread: list[str] = field(default_factory=list)
+    """What else the document holds that could bear on its dynamics."""
 
 
 def read_structure(data: bytes) -> Structure:
@@ -89,18 +118,19 @@ def _add_transition(
         "functionTerm": [],
     }
     for group in element:
-        if local_name(group.tag).startswith("listOf"):
-            for part in group:
-                parts.get(local_name(part.tag), []).append(part)
-    numbers: dict[str, int] = {}
-    inputs = tuple(_species_of(part, "thresholdLevel", numbers) for part in parts["input"])
-    outputs = [_species_of(part, "outputLevel", numbers) for part in parts["output"]]
-    for id_ in numbers.keys() & {*inputs, *outputs}:
-        del numbers[id_]
+        for part in group if _is_expected(group, _GROUPS, element) else ():
+            if _is_expected(part, parts, group):
+                parts[local_name(part.tag)].append(part)
+    thresholds: dict[str, Threshold] = {}
+    inputs = tuple(_species_of(part, "thresholdLevel", thresholds) for part in parts["input"])
+    outputs = [_species_of(part, "outputLevel", thresholds) for part in parts["output"]]
+    for id_ in thresholds.keys() & {*inputs, *outputs}:
+        del thresholds[id_]
+    structure.thresholds |= thresholds
     mentioned: dict[str, int] = {}
     terms = []
     for part in parts["functionTerm"]:
-        condition = read_condition(part, mentioned, numbers)
+        condition = read_condition(part, mentioned)
         condition = shared.setdefault(condition, condition)
         terms.append(Term(_result_level(part), condition, line_of(part)))
     defaults = set(map(_result_level, parts["defaultTerm"]))
@@ -112,20 +142,44 @@ def _add_transition(
         raise CbnioError("the transition has no output", remedy, line=line)
     if terms or defaults:
         default = min(defaults, default=None)
-        transition = Transition(inputs, tuple(mentioned), default, tuple(terms), line)
+        transition = Transition(inputs, tuple(mentioned), default, tuple(terms), line, thresholds)
         for output in dict.fromkeys(outputs):
             structure.transitions.setdefault(output, []).append(transition)
+    else:
+        structure.without_logic |= {id_: line for id_ in outputs if {*inputs} - {id_}}
 
 
-def _species_of(element: Element, level_key: str, numbers: dict[str, int]) -> str:
-    """The species of an input or output. In a condition, the element's id stands for its level."""
+def _is_expected(element: Element, names: Collection[str], parent: Element) -> bool:
+    """What is neither expected, a description nor another package's may be misplaced logic."""
+    name = local_name(element.tag)
+    if name in names:
+        return True
+    if name in DESCRIPTIONS or _is_foreign(element):
+        return False
+    raise CbnioError(
+        f"<{local_name(parent.tag)}> cannot hold a <{name}>",
+        f"Check its spelling and its place: expected are {listing(names)}",
+        line=line_of(element),
+    )
+
+
+def _is_foreign(element: Element) -> bool:
+    namespace = str(element.tag).rpartition("}")[0]
+    return bool(namespace) and not namespace.endswith(("/core", "/qual/version1", "/MathML"))
+
+
+def _species_of(element: Element, level_key: str, thresholds: dict[str, Threshold]) -> str:
+    """The species of an input or output. A condition may use the element's id."""
     values = attributes(element)
     effect = values.get("transitionEffect", "none")
     if effect not in ("none", "assignmentLevel"):
         _refuse_unless_logical(effect.strip().lower(), element)
-    if "id" in values and (level := _level(values, level_key, element)) is not None:
-        numbers[values["id"].strip()] = level
-    return _required(values, "qualitativeSpecies", element)
+    species = _required(values, "qualitativeSpecies", element)
+    if "id" in values:
+        level, is_input = _level(values, level_key, element), level_key == "thresholdLevel"
+        if is_input or level is not None:
+            thresholds[values["id"].strip()] = Threshold(species if is_input else "", level)
+    return species
 
 
 def _refuse_unless_logical(effect: str, element: Element) -> None:
@@ -185,22 +239,70 @@ def _add_model(structure: Structure, root: Element) -> None:
     if (submodel := model.find("{*}listOfSubmodels/*")) is not None:
         cause = "this is a hierarchical model (SBML comp)"
         raise CbnioError(cause, "Flatten it first", line=line_of(submodel))
-    structure.has_reactions = model.find("{*}listOfReactions/*") is not None
+    _refuse_misplaced(model)
     if not structure.species:
-        _refuse_without_species(model, structure.has_reactions)
+        _refuse_without_species(model)
+    structure.definitions = Definitions(model)
+    structure.definitions.refuse_if_it_sets(structure.species)
+    if root.find("{*}listOfModelDefinitions/*") is not None:
+        structure.unread.append("model definitions that no submodel uses")
+    for key, value in root.items():
+        is_required = key.endswith("}required") and value.strip() in ("true", "1")
+        if is_required and not any(package in key for package in _PACKAGES_READ):
+            structure.unread.append(f"the required package {key[1:].partition('}')[0]}")
     structure.title = model.get("name", "").strip()
+    _add_record(structure, model)
+
+
+def _add_record(structure: Structure, model: Element) -> None:
+    runs = None
     for entry in model.iterfind(f"{{*}}annotation/{RECORD}/*"):
         if local_name(entry.tag) == "control":
             structure.controls.append(entry.get("species", ""))
         elif local_name(entry.tag) == "split":
-            structure.was_split = True
+            id_, nodes = entry.get("species", ""), entry.get("nodes", "").split()
+            if not nodes:
+                runs = runs or _level_runs(structure.species)
+                nodes = runs.get(id_, [])
+            structure.splits[id_] = Split(entry.get("name", "").strip(), nodes)
 
 
-def _refuse_without_species(model: Element, has_reactions: bool) -> None:
-    if has_reactions or model.find("{*}listOfSpecies/*") is not None:
+def _level_runs(ids: Iterable[str]) -> dict[str, list[str]]:
+    """Version 0.1 recorded no nodes, but wrote those of a species in a row, from level 1 up."""
+    runs, species, run = {}, "", list[str]()
+    for id_ in ids:
+        found = LEVEL_ID.fullmatch(id_)
+        if found and found[2] == "1":
+            species, run = found[1], [id_]
+        elif found and (found[1], int(found[2])) == (species, len(run) + 1):
+            runs[species] = run = [*run, id_]
+        else:
+            species = ""
+    return runs
+
+
+def _refuse_misplaced(model: Element) -> None:
+    for child in model:
+        name = local_name(child.tag)
+        if name in _MEMBERS:
+            for member in child:
+                _is_expected(member, [_MEMBERS[name]], child)
+        elif name in _MEMBERS.values() or not name.startswith("listOf"):
+            _is_expected(child, _MEMBERS, model)
+
+
+def _refuse_without_species(model: Element) -> None:
+    drawn = next(model.iter(f"{{{_CELL_DESIGNER}}}*"), model)
+    if _CELL_DESIGNER in drawn.nsmap.values():
+        raise CbnioError(
+            "this is a CellDesigner map, which has reactions and no logical rules",
+            "Derive SBML-qual from it with CaSQ: pip install casq, then casq MAP.xml MODEL.sbml",
+            line=line_of(model),
+        )
+    if any(model.find(f"{{*}}listOf{kind}/*") is not None for kind in ("Reactions", "Species")):
         raise CbnioError(
             "this is reaction-based SBML, not SBML-qual, so it has no logical rules",
-            "Export a logical model as SBML-qual. CaSQ derives one from a CellDesigner map",
+            "Export a logical model as SBML-qual",
             line=line_of(model),
         )
     remedy = "Export a logical model as SBML-qual"

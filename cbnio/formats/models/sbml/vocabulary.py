@@ -1,5 +1,7 @@
 """The namespaces of SBML-qual, and where things stand in a document."""
 
+import re
+
 from cbnio.formats.files.safexml import Element, Stream, local_name
 
 CORE = "http://www.sbml.org/sbml/level3/version1/core"
@@ -14,6 +16,9 @@ DESCRIPTIONS = ("notes", "annotation")
 
 RECORD = f"{{{CBNIO}}}record"
 """cbnio's own element in the model's annotation."""
+
+LEVEL_ID = re.compile(r"(.+)_b([0-9]{1,3})(?:_[0-9]+)?", re.S)
+"""The id of one node of a multi-valued species: the species, and the level."""
 
 
 def species_and_transitions(data: bytes) -> Stream:

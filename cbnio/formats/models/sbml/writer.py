@@ -4,8 +4,7 @@ The document is put together as text, since a tree of a large model would take g
 """
 
 import io
-import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from cbnio.core.model import Model
 from cbnio.core.names import is_identifier
@@ -13,8 +12,8 @@ from cbnio.formats.models.sbml.frame import Frame
 from cbnio.formats.models.sbml.markup import attribute_text, tag
 from cbnio.formats.models.sbml.remnants import NOTHING, Remnant, TransitionRemnant, read_remnants
 from cbnio.formats.models.sbml.transitions import TransitionWriter
+from cbnio.formats.models.sbml.vocabulary import LEVEL_ID
 
-_LEVEL_ID = re.compile(r"(.+)_b([0-9]{1,3})(?:_[0-9]+)?", re.S)
 _NO_TRANSITION = TransitionRemnant()
 
 
@@ -43,7 +42,7 @@ class _Writer:
         heirs = {id_: node for node, id_ in stored.items()}
         whole = set(heirs)
         for node, id_ in stored.items():
-            level = None if node in origins else _LEVEL_ID.fullmatch(id_)
+            level = None if node in origins else LEVEL_ID.fullmatch(id_)
             if level and level[1] in self._source.species and level[1] not in whole:
                 origins[node] = level[1]
                 heirs.setdefault(level[1], node)
@@ -74,6 +73,8 @@ class _Writer:
     def document(self) -> bytes:
         for control in self._controls:
             self._frame.record("control", {"species": self._ids[control]})
+        for name, nodes in self._metadata.levels.items():
+            self._record_split(name, nodes)
         for id_, species in self._source.species.items():
             if id_ not in self._heirs:
                 self._frame.retire(species)
@@ -81,6 +82,12 @@ class _Writer:
         body.writelines(map(str.encode, self._lists()))
         opening = self._frame.opening(self._metadata.title, self._new_ids)
         return b"".join((opening.encode(), body.getbuffer(), b"</model>\n</sbml>\n"))
+
+    def _record_split(self, species: str, nodes: Sequence[str]) -> None:
+        if all(node in self._ids for node in nodes):
+            name = self._source.species.get(species, NOTHING).value("name")
+            name = name or self._metadata.original_names.get(species, "")
+            self._frame.record_split(species, name, [self._ids[node] for node in nodes])
 
     def _lists(self) -> Iterator[str]:
         yield self._frame.list_tag("listOfQualitativeSpecies")
@@ -100,8 +107,6 @@ class _Writer:
         source = self._source.species.get(origin, NOTHING)
         inherited = source if self._heirs.get(origin) == node else NOTHING
         is_level = bool(origin) and origin != self._metadata.ids[node]
-        if is_level and inherited is source:
-            self._frame.record("split", {"species": origin, "name": source.value("name")})
         values = {"qual:id": self._ids[node], **inherited.kept}
         if name := self._name(node, NOTHING if is_level else source):
             values["qual:name"] = name

@@ -99,11 +99,28 @@ def test_characters_that_xml_forbids_are_replaced():
 
 
 def test_a_rule_too_long_to_write_is_refused():
-    condition = "a"
-    for _ in range(40):
-        condition = ("xor", condition, "b")
-    with pytest.raises(CbnioError, match="would be written with more than"):
-        written(read(document("a b", transition("b", (1, condition)))))
+    majority = f"a, maj({', '.join(f'g{n}' for n in range(120))})"
+    with pytest.raises(CbnioError, match=r"would be written with more than.*a count"):
+        written(read(f"targets, factors\n{majority}"))
+
+
+def chain_of(operators, length):
+    condition = ("eq", "x0", 1)
+    for number, operator in zip(range(1, length), itertools.cycle(operators)):
+        condition = (operator, condition, ("eq", f"x{number}", 1))
+    names = " ".join(f"x{number}" for number in range(length))
+    return document(names, transition("x0", (1, condition)))
+
+
+@pytest.mark.parametrize("operators", ["xor", "eq", "neq xor eq", "xor and xor or"])
+def test_nested_exclusive_ors_stay_near_the_size_of_their_source(operators):
+    text = chain_of(operators.split(), 30)
+    data = written(read(text))
+    assert data.count(b"<apply>") < 3 * text.count("<apply>")
+    assert validation_errors(data) == []
+    assert written(read(data)).count(b"<ci>") == 30 + 29
+    short = chain_of(operators.split(), 16)
+    assert b"<neq/>" in checked(read(short))
 
 
 @pytest.fixture
@@ -218,6 +235,8 @@ def test_boolnet_loads_the_same_logic(named, tmp_path):
     plain = {"IL2.R": "!(NF-kB | s_x) & free", "NF-kB": "IL2.R | !one", "one": "1", "s_x": "0"}
     parity = document("s_a a b", transition("s_a", (1, ("xor", "s_a", "a", "b"))))
     models = [Model.from_rules(plain), named.controlled(["a"]), read(parity)]
+    models.append(read(chain_of(["xor", "eq"], 8)))
+    assert b"<neq/>" in written(models[-1])
     paths = [tmp_path / f"{number}.sbml" for number in range(len(models))]
     for model, path in zip(models, paths, strict=True):
         cbnio.write(model, path)
