@@ -29,3 +29,7 @@ class Formula(Gates):
     def dispensable(self) -> Iterator[int]:
         """The essential variables that can be the only one off while the result stays 1."""
         return influence.dispensable(self, self.signs)
+
+    def sufficient(self) -> list[int]:
+        """The variables that can be the only one on while the result is 1."""
+        return self.turning([0] * self.arity, 1)

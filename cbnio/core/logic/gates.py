@@ -9,8 +9,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from cbnio.core.runtime import check_time
+
 Gate = tuple[bool, tuple[int, ...]]
 """``(True, literals)`` is their AND, ``(False, literals)`` their OR."""
+
+LANES_AT_ONCE = 4096
+"""Every gate holds a bit for each lane, so many gates are run on this many lanes at a time."""
+_BITS_AT_ONCE = 2**26
 
 
 @dataclass(frozen=True)
@@ -32,7 +38,61 @@ class Gates:
 
     def table(self, columns: Sequence[int], lanes: int = 1) -> int:
         """The result in each lane, when every variable is known."""
-        return self.evaluate(columns, [lanes ^ column for column in columns], lanes)[0]
+        width = lanes.bit_length()
+        if width <= LANES_AT_ONCE or width * len(self.gates) <= _BITS_AT_ONCE:
+            return self._table(columns, lanes)
+        result = 0
+        for first in range(0, width, LANES_AT_ONCE):
+            check_time()
+            block = lanes >> first & (1 << LANES_AT_ONCE) - 1
+            result |= self._table([column >> first & block for column in columns], block) << first
+        return result
+
+    def _table(self, columns: Sequence[int], lanes: int) -> int:
+        values = list(columns)
+        for is_and, operands in self.gates:
+            if is_and:
+                value = lanes
+                for literal in operands:
+                    value &= values[literal] if literal >= 0 else lanes ^ values[~literal]
+            else:
+                value = 0
+                for literal in operands:
+                    value |= values[literal] if literal >= 0 else lanes ^ values[~literal]
+            values.append(value)
+        return values[self.output] if self.output >= 0 else lanes ^ values[~self.output]
+
+    def turning(self, point: Sequence[int], result: int) -> list[int]:
+        """The variables whose flip, alone at this point, gives ``result``."""
+        found = []
+        for first in range(0, self.arity, LANES_AT_ONCE):
+            check_time()
+            block = range(first, min(first + LANES_AT_ONCE, self.arity))
+            lanes = (1 << len(block)) - 1
+            columns = [lanes if value else 0 for value in point]
+            for variable in block:
+                columns[variable] ^= 1 << variable - first
+            results = self._table(columns, lanes)
+            found += [variable for variable in block if results >> variable - first & 1 == result]
+        return found
+
+    def merged(self) -> "Gates":
+        """The same function with each gate once. Text must repeat a gate for each of its uses."""
+        slots = list(range(self.arity))
+        slot_of: dict[Gate, int] = {}
+        for is_and, operands in self.gates:
+            check_time()
+            gate = is_and, tuple([slots[s] if s >= 0 else ~slots[~s] for s in operands])
+            slots.append(slot_of.setdefault(gate, self.arity + len(slot_of)))
+        output = slots[self.output] if self.output >= 0 else ~slots[~self.output]
+        return Gates(self.arity, tuple(slot_of), output)
+
+    def gate_of(self, literal: int) -> Gate:
+        """The gate that a literal stands for, with any negation moved to its operands."""
+        if literal >= 0:
+            return self.gates[literal - self.arity]
+        is_and, operands = self.gates[~literal - self.arity]
+        return not is_and, tuple([~operand for operand in operands])
 
     @property
     def constant(self) -> bool | None:

@@ -1,23 +1,21 @@
 """What a formula really depends on, and how, decided by its logic and not its spelling.
 
-Narrow formulas use a truth table held in one integer. Wide ones are sampled, and the SAT solver
-settles what sampling leaves open.
+Narrow formulas use a truth table held in one integer. Wide ones are probed, and the SAT solver
+settles what that leaves open. Either way, memory grows in proportion to the formula.
 """
 
-import random
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, partial
+from functools import cache
 from typing import Literal
 
 from cbnio.core.logic.gates import Gates
+from cbnio.core.logic.probing import probed
 from cbnio.core.logic.sat import Solver, implication_clauses
 from cbnio.core.runtime import check_time
 
 Sign = Literal["positive", "negative", "dual"]
 
 _WIDEST_TABLE = 16
-_WIDEST_SAMPLED = 128
-_SAMPLES = 1024
 _SIGN: dict[tuple[bool, bool], Sign | None] = {
     (False, False): None,
     (True, False): "positive",
@@ -35,7 +33,7 @@ def signs(formula: Gates) -> tuple[Sign | None, ...]:
     elif formula.arity <= _WIDEST_TABLE:
         effects = _effects_by_table(formula)
     else:
-        effects = _effects_by_search(formula)
+        effects = _effects_by_search(formula.merged())
     return tuple(_SIGN[effect] for effect in effects)
 
 
@@ -56,7 +54,7 @@ def conjunction_counterexample(
     if all(sign in ("positive", None) for sign in signs):
         return None
     with Solver() as solver:
-        variables = _constrained_copy(solver, formula, True)
+        variables = _constrained_copy(solver, formula.merged(), True)
         solver.add([-variables[variable] for variable, sign in enumerate(signs) if sign])
         solver.solve()
         return tuple(solver.values(variables))
@@ -64,9 +62,7 @@ def conjunction_counterexample(
 
 def dispensable(formula: Gates, signs: Sequence[Sign | None]) -> Iterator[int]:
     """The essential variables that can be the only one off while the result stays 1."""
-    lanes = (1 << formula.arity) - 1
-    stays_on = formula.table([lanes ^ 1 << variable for variable in range(formula.arity)], lanes)
-    return (variable for variable, sign in enumerate(signs) if sign and stays_on >> variable & 1)
+    return (variable for variable in formula.turning([1] * formula.arity, 1) if signs[variable])
 
 
 def spelled_effects(formula: Gates) -> Iterator[tuple[bool, bool]]:
@@ -103,51 +99,40 @@ def _effects_by_table(formula: Gates) -> Iterator[tuple[bool, bool]]:
 
 
 def _effects_by_search(formula: Gates) -> list[tuple[bool, bool]]:
-    """Sampling shows most effects. For the rest, ask for two points that differ in one variable."""
-    possible = list(spelled_effects(formula))
-    shown = _effects_by_sampling(formula, possible)
-    if shown == possible:
-        return shown
+    """An effect is a literal that can raise the result: a variable's, or its negation."""
+    possible = {
+        literal
+        for variable, spelled in enumerate(spelled_effects(formula))
+        for literal, is_spelled in zip((variable, ~variable), spelled, strict=True)
+        if is_spelled
+    }
+    shown = probed(formula, possible)
+    if shown != possible:
+        shown |= _solved(formula, possible - shown)
+    return [(variable in shown, ~variable in shown) for variable in range(formula.arity)]
+
+
+def _solved(formula: Gates, effects: set[int]) -> set[int]:
+    """For each effect, ask for two points that differ in its variable alone, and in the result."""
+    shown: set[int] = set()
     with Solver() as solver:
         true_at = _constrained_copy(solver, formula, True)
         false_at = _constrained_copy(solver, formula, False)
         agree = solver.variables(formula.arity)
         for same, one, other in zip(agree, true_at, false_at, strict=True):
             solver.extend([[-same, -one, other], [-same, one, -other]])
-        for variable, (may_raise, may_lower) in enumerate(possible):
+        for effect in sorted(effects):
+            if effect in shown:
+                continue
+            variable, sign = (effect, 1) if effect >= 0 else (~effect, -1)
             rest = [*agree[:variable], *agree[variable + 1 :]]
-            one, other = true_at[variable], false_at[variable]
-            raises, lowers = shown[variable]
-            shown[variable] = (
-                raises or (may_raise and bool(solver.solve([*rest, one, -other]))),
-                lowers or (may_lower and bool(solver.solve([*rest, -one, other]))),
-            )
+            if solver.solve([*rest, sign * true_at[variable], -sign * false_at[variable]]):
+                # Where one variable decides the result, many others tend to.
+                for value, variables in ((1, true_at), (0, false_at)):
+                    point = solver.values(variables)
+                    turning = formula.turning(point, 1 - value)
+                    shown.update(v if point[v] == value else ~v for v in turning)
     return shown
-
-
-def _effects_by_sampling(
-    formula: Gates, possible: list[tuple[bool, bool]]
-) -> list[tuple[bool, bool]]:
-    """Evaluate random points, and each with one variable flipped, in one pass."""
-    if formula.arity > _WIDEST_SAMPLED:
-        return [(False, False)] * formula.arity
-    bits = partial(random.Random(0).getrandbits, _SAMPLES // 4)
-    block = (1 << _SAMPLES) - 1
-    points = []
-    for may_raise, _ in possible:
-        # Thresholds are sensitive only at the right share of activators, so try several shares.
-        shares = (bits() & bits(), bits(), bits() | bits(), bits() | bits() | bits())
-        point = sum(share << n * _SAMPLES // 4 for n, share in enumerate(shares))
-        points.append(point if may_raise else block ^ point)
-    lanes = (1 << _SAMPLES * (formula.arity + 1)) - 1
-    copies = lanes // block
-    columns = [point * copies ^ block << _SAMPLES * n for n, point in enumerate(points, 1)]
-    table = formula.table(columns, lanes)
-    effects = []
-    for n, point in enumerate(points, 1):
-        changed = (table ^ table >> _SAMPLES * n) & block
-        effects.append((bool(changed & ~(table ^ point)), bool(changed & (table ^ point))))
-    return effects
 
 
 def _constrained_copy(solver: Solver, formula: Gates, result: bool) -> list[int]:

@@ -113,9 +113,7 @@ def implication_clauses(
     pending = [(premise, goal)]
     while pending:
         guard, literal = pending.pop()
-        is_and, operands = formula.gates[max(literal, ~literal) - formula.arity]
-        if literal < 0:
-            is_and, operands = not is_and, tuple(~operand for operand in operands)
+        is_and, operands = formula.gate_of(literal)
         for operand in operands:
             if operand not in known:
                 known[operand] = new_variable()
