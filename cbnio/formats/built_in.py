@@ -1,7 +1,7 @@
 """The formats that come with cbnio."""
 
 from cbnio.formats.graphs import dot, edges, graphml, sif
-from cbnio.formats.models import bnet, rules, sbml
+from cbnio.formats.models import bnet, ginml, rules, sbml
 from cbnio.formats.tables import schedules
 
 BUILT_IN = (
@@ -12,5 +12,6 @@ BUILT_IN = (
     sif.FORMAT,
     edges.FORMAT,
     dot.FORMAT,
+    ginml.FORMAT,
     *schedules.FORMATS,
 )

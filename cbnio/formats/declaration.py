@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any, Literal
 
 from cbnio.core.model import Model
@@ -38,3 +39,8 @@ class Format:
     detect: Callable[[Source], float] | None = None
     unwritable_names: Callable[[Model], Iterable[str]] | None = None
     companions: Callable[[Any], Mapping[str, str | bytes]] | None = None
+
+
+def on_demand(module: str, function: str) -> Callable[[Any], Any]:
+    """A reader or writer whose module loads when it is first called, to keep start-up quick."""
+    return lambda content: getattr(import_module(module), function)(content)

@@ -1,6 +1,5 @@
 """Turn a model or a schedule into a file's bytes, with names that the format allows."""
 
-import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from cbnio.core.model import Model
 from cbnio.core.names import portable_names, unused_name
 from cbnio.core.series import Schedule, packed
 from cbnio.formats.declaration import Format
-from cbnio.formats.files.source import PathLike
+from cbnio.formats.files.source import PathLike, companion_path
 from cbnio.formats.reading import plugin_failures
 
 
@@ -54,8 +53,7 @@ def companion_files(content: object, format: Format, path: PathLike) -> list[tup
         return []
     with plugin_failures(format):
         companions = format.companions(content).items()
-    main = Path(os.fspath(path).removesuffix(".gz"))
-    return [(main.with_suffix(extension), _as_bytes(data)) for extension, data in companions]
+    return [(companion_path(path, extension), _as_bytes(data)) for extension, data in companions]
 
 
 def _as_bytes(written: str | bytes) -> bytes:

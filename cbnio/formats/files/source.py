@@ -7,11 +7,11 @@ import os
 import re
 import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import IO, Any
 
 from cbnio.core.errors import CbnioError, warn
@@ -38,6 +38,10 @@ class Source:
 
     name: str
     data: bytes
+    path: str | None = field(default=None, compare=False)
+    """Where the file is, if it came from a disk."""
+    attachments: Mapping[str, bytes] = field(default_factory=dict, compare=False)
+    """What a GINsim archive holds beside its model and could change the logic, by name."""
 
     @cached_property
     def text(self) -> str:
@@ -56,8 +60,26 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The start of the text, for detection. Never fails and never warns."""
-        encoding = self._marked_encoding() or "utf-8"
-        return _tidied(self.data[:_HEAD_BYTES].decode(encoding, "ignore"))
+        return self._skimmed(self.data[:_HEAD_BYTES])
+
+    def mentions(self, pattern: re.Pattern[str]) -> bool:
+        """For detection, where the evidence may come late. Never fails and never warns."""
+        if pattern.search(self.head):
+            return True
+        return len(self.data) > _HEAD_BYTES and bool(pattern.search(self._skimmed(self.data)))
+
+    def _skimmed(self, data: bytes) -> str:
+        return _tidied(data.decode(self._marked_encoding() or "utf-8", "ignore"))
+
+    def companion(self, extension: str) -> "Source | None":
+        """The file beside this one that has the same name, but this extension."""
+        if self.path is None:
+            return None
+        for ending in (extension, extension.upper(), f"{extension}.gz"):
+            path = companion_path(self.path, ending)
+            if os.path.isfile(path) and not os.path.samefile(path, self.path):
+                return Source(str(companion_path(self.name, ending)), load(path).data, str(path))
+        return None
 
     @property
     def extension(self) -> str:
@@ -119,6 +141,10 @@ def extension_of(path: PathLike) -> str:
     return PurePath(os.fspath(path).lower().removesuffix(".gz")).suffix
 
 
+def companion_path(path: PathLike, extension: str) -> Path:
+    return Path(os.fspath(path).removesuffix(".gz")).with_suffix(extension)
+
+
 def load(file: Readable) -> Source:
     """Read a path or an open file."""
     is_path = isinstance(file, str | os.PathLike)
@@ -134,7 +160,8 @@ def load(file: Readable) -> Source:
     except (OSError, ValueError) as error:
         cause = f"it cannot be read: {getattr(error, 'strerror', None) or error}"
         raise CbnioError(cause, "Check the path and its permissions", file=name) from None
-    return Source(name, _unpacked(data, name))
+    data, attachments = _unzipped(_gunzipped(data, name), name)
+    return Source(name, data, name if is_path else None, attachments)
 
 
 def _stream_name(stream: IO[Any]) -> str:
@@ -160,17 +187,23 @@ def _capped(stream: IO[Any] | gzip.GzipFile, name: str) -> bytes:
     return b"".join(chunks)
 
 
-def _unpacked(data: bytes, name: str) -> bytes:
+def _gunzipped(data: bytes, name: str) -> bytes:
     if data.startswith(b"\x1f\x8b"):
         try:
             return _capped(gzip.GzipFile(fileobj=io.BytesIO(data)), name)
         except (OSError, EOFError, zlib.error):
             remedy = "Fetch or compress it again"
             raise CbnioError("the gzip data is damaged or cut short", remedy, file=name) from None
-    if data.startswith(b"PK\x03\x04"):
-        raise CbnioError(
-            "this is a zip archive, such as an .xlsx, .zginml or .omex file",
-            "Unpack the SBML or CSV file in it, or save it as SBML-qual, plain text or CSV",
-            file=name,
-        )
     return data
+
+
+def _unzipped(data: bytes, name: str) -> tuple[bytes, dict[str, bytes]]:
+    if not data.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        return data, {}
+    from cbnio.formats.files.archives import unzipped
+
+    try:
+        return unzipped(data, lambda member: _capped(member, name))
+    except CbnioError as error:
+        error.file = name
+        raise

@@ -3,11 +3,14 @@
 from collections.abc import Iterable, Iterator
 
 from cbnio.core.errors import CbnioError
+from cbnio.core.logic.render import refuse_if_too_long_to_write
 from cbnio.core.logic.rule import Rule, RuleBuilder
 
 Implicants = list[dict[str, int]]
 _MOST_PRIME_WORK = 30_000_000
 _MOST_PRIMES = 100_000
+# Other tools recurse on nesting, and those in Rust and C++ crash the process by it.
+_DEEPEST_RULE = 100
 
 
 def any_implicant(implicants: Implicants) -> Rule:
@@ -36,6 +39,23 @@ def prime_implicants(node: str, rule: Rule) -> list[Implicants]:
         [{rule.variables[bit // 2]: bit % 2 for bit in _bits(cube)} for cube in cubes[literal]]
         for literal in (~rule.formula.output, rule.formula.output)
     ]
+
+
+def shallow(node: str, rule: Rule) -> Rule:
+    """The rule, or if it is nested too deeply, an OR of ANDs that equals it."""
+    depths = [0] * rule.formula.arity
+    for _, operands in rule.formula.gates:
+        depths.append(1 + max((depths[max(s, ~s)] for s in operands), default=0))
+    if max(depths) <= _DEEPEST_RULE:
+        refuse_if_too_long_to_write(rule)
+        return rule
+    try:
+        return any_implicant(prime_implicants(node, rule)[1])
+    except CbnioError as error:
+        error.cause = (
+            f"the rule of {node!r} is nested {max(depths):,} deep, and too large to flatten"
+        )
+        raise
 
 
 class _Negation:

@@ -1,0 +1,78 @@
+"""What other tools' expressions do with quantities, beyond what MathML conditions need."""
+
+from collections.abc import Callable
+
+from cbnio.core.errors import CbnioError
+from cbnio.core.logic.rule import FALSE, TRUE, RuleBuilder
+from cbnio.core.logic.sat import Solver, implication_clauses
+from cbnio.formats.models.sbml.quantities import Arithmetic, Quantity, at_least, negated
+
+_MOST_DIGITS = 4_000
+
+
+class Numbers(Arithmetic):
+    """Values are integers and fractions, so nothing is rounded by accident."""
+
+    def __init__(self) -> None:
+        super().__init__(RuleBuilder())
+
+    def is_possible(self, literal: int) -> bool:
+        if literal in (TRUE, FALSE):
+            return literal == TRUE
+        formula = self.builder.build(literal).formula
+        with Solver() as solver:
+            holds, *variables = solver.variables(1 + formula.arity)
+            rails = (variables, [-variable for variable in variables])
+            solver.extend(implication_clauses(holds, formula, True, rails, solver.variable))
+            return bool(solver.solve([holds]))
+
+    def product(self, left: Quantity, right: Quantity) -> Quantity:
+        """Products can double in length with each line of a file."""
+        result = super().product(left, right)
+        sizes = (part.bit_length() for value, _ in result for part in value.as_integer_ratio())
+        if max(sizes) > _MOST_DIGITS * 3.33:
+            cause = f"a number has more than the limit of {_MOST_DIGITS:,} digits"
+            raise CbnioError(cause, "Use smaller numbers")
+        return result
+
+    def larger(self, left: Quantity, right: Quantity) -> Quantity:
+        lowest = max(left[0][0], right[0][0])
+        values = sorted({value for value, _ in (*left, *right) if value >= lowest})
+        return tuple(
+            (value, self.builder.any_of([at_least(left, value), at_least(right, value)]))
+            for value in values
+        )
+
+    def smaller(self, left: Quantity, right: Quantity) -> Quantity:
+        return negated(self.larger(negated(left), negated(right)))
+
+    def chosen(self, switch: int, when_on: Quantity, when_off: Quantity) -> Quantity:
+        lowest, *values = sorted({value for value, _ in (*when_on, *when_off)})
+        steps = [
+            (v, self.builder.choice(switch, at_least(when_on, v), at_least(when_off, v)))
+            for v in values
+        ]
+        return ((lowest, TRUE), *steps)
+
+    def mapped(self, quantity: Quantity, function: Callable[[float], float]) -> Quantity:
+        """``function`` may fail on values that the quantity lists, but never has."""
+        ways: dict[float, list[int]] = {}
+        above = [literal for _, literal in quantity[1:]] + [FALSE]
+        for (value, reached), passed in zip(quantity, above, strict=True):
+            exactly = self.builder.all_of([reached, ~passed])
+            try:
+                ways.setdefault(function(value), []).append(exactly)
+            except (ArithmeticError, ValueError) as error:
+                if self.is_possible(exactly):
+                    is_zero = isinstance(error, ZeroDivisionError)
+                    cause = "a divisor can be 0" if is_zero else "a function has no value"
+                    raise CbnioError(cause, "Keep the operand from that value") from None
+        return self.highest(ways, min(ways))
+
+
+def rising(quantity: Quantity, function: Callable[[float], float]) -> Quantity:
+    """A function that never falls, such as rounding, needs no new logic."""
+    steps: dict[float, int] = {}
+    for value, reached in quantity:
+        steps.setdefault(function(value), reached)
+    return tuple(steps.items())
