@@ -2,11 +2,10 @@
 
 from collections.abc import Collection
 
-from cbnio.analysis.engines.circuit import Knowledge, circuit_of
+from cbnio.analysis.engines.closure import closed_part
 from cbnio.analysis.steering.targets import OrbitTarget, Target
 from cbnio.core.errors import listing
 from cbnio.core.model import Model
-from cbnio.core.states import Partial
 
 
 def obstacle(model: Model, controls: Collection[int], target: Target) -> str | None:
@@ -15,7 +14,7 @@ def obstacle(model: Model, controls: Collection[int], target: Target) -> str | N
     free = [node for node in range(len(model.nodes)) if node not in controls]
     for rest in (0, 1):
         for start in (dict(sorted(excluded)), {}):
-            locked = _locked(model, {node: start.get(node, rest) for node in free})
+            locked = closed_part(model, {node: start.get(node, rest) for node in free})
             if wrong := [f"{model.nodes[n]}={v}" for n, v in locked.items() if (n, v) in excluded]:
                 values = listing(wrong, 5)
                 return f"some initial states keep {values} for good, whatever the controls do"
@@ -32,20 +31,3 @@ def _excluded_values(target: Target) -> set[tuple[int, int]]:
     else:
         shown = [set(column) for column in zip(*orbit.states, strict=True)]
     return {(n, value) for n, bits in enumerate(shown) for value in (0, 1) if bits != {str(value)}}
-
-
-def _locked(model: Model, initial: Partial) -> Partial:
-    """The largest part of ``initial`` that keeps itself up when all else is unknown."""
-    rules = circuit_of(model).rules
-    now = Knowledge.of(len(rules), initial.items())
-    pending = list(initial)
-    while pending:
-        node = pending.pop()
-        own = now.on[node], now.off[node]
-        if own != (0, 0):
-            regulators, formula = rules[node]
-            on, off = [now.on[n] for n in regulators], [now.off[n] for n in regulators]
-            if formula.evaluate(on, off) != own:
-                now.on[node] = now.off[node] = 0
-                pending += model.wiring.successors[node]
-    return now.known()

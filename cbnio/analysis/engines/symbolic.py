@@ -1,0 +1,294 @@
+"""Sets of states under asynchronous updates, as AEON's decision diagrams (R9).
+
+The rules go in gate by gate, past AEON's parser. Its loops cannot keep to a deadline, so those are
+here, and a diagram that grows too large ends a search as the deadline would.
+"""
+
+import copy
+import heapq
+import random
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import pairwise
+from typing import Any, Self
+
+from cbnio.analysis.engines.circuit import circuit_of
+from cbnio.core.logic.rule import by_halves
+from cbnio.core.model import Model
+from cbnio.core.runtime import Deadline, OutOfTime
+from cbnio.core.states import Partial
+
+States = Any
+"""A ``biodivine_aeon.Bdd``: a set of states, or a condition on them."""
+
+_MOST_VARIABLES = 60_000
+_LARGEST_DIAGRAM = 2_000_000
+_LARGEST_MERGED_RULE = 3_000
+_SWEEPS_IN_A_WALK = 40
+
+
+def _both(one: bool | None, other: bool | None) -> bool | None:
+    return False if one is False or other is False else one and other
+
+
+class StateGraph:
+    """The moves of ``nodes`` while ``constants`` keep their values.
+
+    A constant is held, or follows from those that are. ``nodes`` must include their regulators,
+    constants aside, and are by default all the others. A single state is a value for each of them.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        constants: Mapping[int, int],
+        deadline: Deadline,
+        nodes: Iterable[int] | None = None,
+        largest: int = _LARGEST_DIAGRAM,
+    ) -> None:
+        import biodivine_aeon as aeon
+
+        self.model, self.constants, self.deadline = model, constants, deadline
+        self._largest = largest
+        wanted = set(range(len(model.nodes)) if nodes is None else nodes).difference(constants)
+        if len(wanted) > _MOST_VARIABLES:
+            raise OutOfTime
+        self.nodes = _regulators_first(model, wanted)
+        self._apply = aeon.Bdd.apply2
+        self._context = aeon.BddVariableSet(len(self.nodes))
+        self._variables = dict(zip(self.nodes, self._context.variable_ids(), strict=True))
+        self._node_of = {variable: node for node, variable in self._variables.items()}
+        self.everything: States = self._context.mk_true()
+        rules = circuit_of(model).rules
+        self._set_rules({node: self.where(*rules[node]) for node in self.nodes})
+
+    def _set_rules(self, rules: dict[int, States]) -> None:
+        self.rules = rules
+        changes = ((node, rule.l_xor(self.space({node: 1}))) for node, rule in rules.items())
+        self.moves = {node: states for node, states in changes if not states.is_false()}
+        """For each node that can change, the states in which it can."""
+
+    def space(self, values: Mapping[int, int]) -> States:
+        """The states with these values. Those of other nodes than ours are left aside."""
+        if any(self.constants.get(node, value) != value for node, value in values.items()):
+            return self._context.mk_false()
+        own = {self._variables[n]: bool(v) for n, v in values.items() if n in self._variables}
+        return self._context.mk_conjunctive_clause(own)
+
+    def where(self, nodes: Iterable[int], formula: Any) -> States:
+        """The states in which a `Formula` over these nodes is true."""
+        slots = [self.space({node: 1}) for node in nodes]
+
+        def states(literal: int) -> States:
+            return slots[literal] if literal >= 0 else slots[~literal].l_not()
+
+        for is_and, operands in formula.gates:
+            parts = list(map(states, operands)) or [self.everything]
+            slots.append(by_halves(self.both if is_and else self.either, parts))
+        return states(formula.output)
+
+    def both(self, one: States, other: States) -> States:
+        return self._bounded(one.l_and, other)
+
+    def either(self, one: States, other: States) -> States:
+        return self._bounded(one.l_or, other)
+
+    def without(self, one: States, other: States) -> States:
+        return self._bounded(one.l_and_not, other)
+
+    def _bounded(self, operation: Any, *operands: Any, **flips: Any) -> States:
+        self.deadline.check()
+        try:
+            return operation(*operands, limit=self._largest, **flips)
+        except InterruptedError:
+            raise OutOfTime from None
+
+    def assigned(self, states: States, values: Mapping[int, int]) -> States:
+        """What these states become when some nodes are set from outside."""
+        return self.both(states.r_exists([self._variables[n] for n in values]), self.space(values))
+
+    def holding(self, nodes: Collection[int]) -> Self:
+        """The graph in which these nodes do not move. Its sets of states are ours too."""
+        graph = copy.copy(self)
+        graph._set_rules(
+            {n: self.space({n: 1}) if n in nodes else r for n, r in self.rules.items()}
+        )
+        return graph
+
+    def forward(self, states: States) -> States:
+        """These states and all that they reach."""
+        return self._saturated(states, "flip_output", self.everything)
+
+    def backward(self, states: States, within: States = None) -> States:
+        """These states and all that reach them, without leaving ``within``."""
+        return self._saturated(states, "flip_left", self.everything if within is None else within)
+
+    def _saturated(self, states: States, flip: str, within: States) -> States:
+        """Always try the lowest variable first, which keeps the diagrams small."""
+        moves = [(self._variables[node], can) for node, can in reversed(self.moves.items())]
+        while states != within:
+            for variable, can in moves:
+                new = self._bounded(self._apply, states, can, _both, **{flip: variable})
+                new = self.without(new, states)
+                if not new.is_false() and not (new := self.both(new, within)).is_false():
+                    states = self.either(states, new)
+                    break
+            else:
+                break
+        return states
+
+    def fixed_points(self) -> States:
+        resting = [can.l_not() for can in self.moves.values()]
+        return by_halves(self.both, resting or [self.everything])
+
+    def count(self, states: States) -> int:
+        return int(states.cardinality()) >> len(self._variables) - len(self.nodes)
+
+    def steady(self, states: States) -> Partial:
+        """The values that all these states share, with the constants."""
+        shared = states.clause_necessary().items()
+        return {**self.constants, **{self._node_of[v]: int(value) for v, value in shared}}
+
+    def any_state(self, states: States) -> Partial:
+        return self._state(states.valuation_first())
+
+    def each_state(self, states: States) -> Iterator[Partial]:
+        return map(self._state, states.valuation_iterator())
+
+    def random_states(self, states: States, seed: int) -> Iterator[Partial]:
+        sampler = states.mk_uniform_valuation_sampler(seed)
+        while True:
+            yield self._state(states.random_valuation_sample(sampler))
+
+    def smallest_state(self, states: States) -> Partial:
+        """In node order, which is not that of the diagrams."""
+        for node in sorted(self.nodes):
+            lower = self.both(states, self.space({node: 0}))
+            states = states if lower.is_false() else lower
+        return self.any_state(states)
+
+    def _state(self, valuation: Any) -> Partial:
+        values = dict(zip(self._variables, map(int, valuation.values()), strict=True))
+        return {node: values[node] for node in self.nodes}
+
+    def attractor_from(self, state: Partial) -> States:
+        """An attractor that this state reaches: its own, if it is on one."""
+        while True:
+            start = self.space(self.walked(state))
+            reached = self.forward(start)
+            beyond = self.without(reached, self.backward(start, reached))
+            if beyond.is_false():
+                return reached
+            state = self.any_state(beyond)
+
+    def walked(self, state: Partial) -> Partial:
+        """The end of a random run, which is most likely on an attractor."""
+        rng, order = random.Random(0), list(self.moves)
+        values = self._context.mk_true().valuation_first()
+        for node, value in state.items():
+            values[self._variables[node]] = bool(value)
+        for _ in range(_SWEEPS_IN_A_WALK):
+            self.deadline.check()
+            rng.shuffle(order)
+            movable = False
+            for node in order:
+                if self.moves[node](values):
+                    movable = True
+                    if rng.random() < 0.7:
+                        values[self._variables[node]] = not values[self._variables[node]]
+            if not movable:
+                break
+        return self._state(values)
+
+    def cyclic_attractors(self) -> Iterator[States]:
+        """Each attractor of more than one state. They are sought in a much smaller network."""
+        small, merged = self.reduced()
+        left = small.valid()
+        left = small.without(left, small.backward(small.both(left, small.fixed_points()), left))
+        found: list[States] = []
+        while not left.is_false():
+            candidate = small.attractor_from(small.any_state(left))
+            attractor = self.attractor_from(self.lifted(small.any_state(candidate), merged))
+            if self.count(attractor) > 1 and attractor not in found:
+                found.append(attractor)
+                yield attractor
+            left = small.without(left, small.backward(candidate, left))
+
+    def valid(self) -> States:
+        """The states in which the nodes that never move stand for levels."""
+        states = self.everything
+        for species in self.model.multi_valued.values():
+            still = [n for n in species.nodes if n in self.rules and n not in self.moves]
+            for low, high in pairwise(still):
+                states = self.without(states, self.space({low: 0, high: 1}))
+        return states
+
+    def reduced(self) -> tuple[Self, list[tuple[int, States]]]:
+        """A network without the nodes that do not regulate themselves, and those nodes' rules.
+
+        Each gives way to its rule, as if it always updated at once. The fixed points stay the
+        same, and every attractor holds the `lifted` states of an attractor of the smaller network.
+        """
+        rules, merged = dict(self.rules), []
+        sources = {node: self._support(rule) for node, rule in rules.items()}
+        targets: dict[int, set[int]] = {node: set() for node in rules}
+        for node, regulators in sources.items():
+            for regulator in regulators:
+                targets[regulator].add(node)
+        queue = [(0, node) for node in sorted(rules)]
+        while queue:
+            self.deadline.check()
+            cost, node = heapq.heappop(queue)
+            if node in sources[node]:
+                continue
+            if (now := len(sources[node]) * len(targets[node])) > cost:
+                heapq.heappush(queue, (now, node))
+                continue
+            new = {
+                target: self._merged(rules[target], node, rules[node]) for target in targets[node]
+            }
+            if any(rule is None for rule in new.values()):
+                continue
+            merged.append((node, rules.pop(node)))
+            for target in (node, *new):
+                for regulator in sources[target]:
+                    targets[regulator].discard(target)
+            for target, rule in new.items():
+                rules[target], sources[target] = rule, self._support(rule)
+                for regulator in sources[target]:
+                    targets[regulator].add(target)
+        graph = copy.copy(self)
+        graph.nodes = list(rules)
+        graph._set_rules(rules)
+        return graph, merged
+
+    def _merged(self, outer: States, node: int, rule: States) -> States:
+        on, off = (outer.r_restrict({self._variables[node]: value}) for value in (True, False))
+        limit = _LARGEST_MERGED_RULE
+        try:
+            return on.l_and(rule, limit).l_or(off.l_and_not(rule, limit), limit)
+        except InterruptedError:
+            return None
+
+    def _support(self, rule: States) -> set[int]:
+        return {self._node_of[variable] for variable in rule.support_set()}
+
+    def lifted(self, state: Partial, merged: list[tuple[int, States]]) -> Partial:
+        """A state of the `reduced` network, with each other node at the value of its rule."""
+        values = self.space(state).valuation_first()
+        for node, rule in reversed(merged):
+            values[self._variables[node]] = rule(values)
+        return self._state(values)
+
+
+def _regulators_first(model: Model, nodes: set[int]) -> list[int]:
+    """A depth-first order, in which a node stands close to its regulators."""
+    order, seen = [], set()
+    pending = sorted(nodes, reverse=True)
+    while pending:
+        node = pending.pop()
+        if node < 0:
+            order.append(~node)
+        elif node in nodes and node not in seen:
+            seen.add(node)
+            pending += (~node, *model.wiring.predecessors[node])
+    return order
