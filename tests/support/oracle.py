@@ -3,6 +3,8 @@
 import itertools
 import re
 
+import networkx
+
 _PRECEDENCE = {"(": 0, "|": 1, "&": 2, "!": 3}
 
 
@@ -179,3 +181,27 @@ def random_network(rng, size):
 
 def random_subset(rng, items, share=0.4):
     return [item for item in rng.sample(list(items), len(items)) if rng.random() < share]
+
+
+def asynchronous_moves(space, held=()):
+    """For each state, those that one update of a node that is not held leads to."""
+    free = [number for number, node in enumerate(space.nodes) if node not in held]
+    return {
+        state: {state[:n] + after[n] + state[n + 1 :] for n in free if after[n] != state[n]}
+        for state, after in space.next.items()
+    }
+
+
+def asynchronous_attractors(space, held=()):
+    """The sets of states that reach each other and nothing else."""
+    graph = networkx.condensation(networkx.DiGraph(asynchronous_moves(space, held)))
+    return {frozenset(graph.nodes[n]["members"]) for n in graph if not graph.out_degree(n)}
+
+
+def flipped(rules, nodes):
+    """The same network, with these nodes standing for their negations."""
+
+    def respelled(text):
+        return re.sub(r"\w+", lambda name: f"(!{name[0]})" if name[0] in nodes else name[0], text)
+
+    return {n: f"{'!' * (n in nodes)}({respelled(text)})" for n, text in rules.items()}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 
+from cbnio.analysis.conjunctive.flips import flipped_values
 from cbnio.analysis.engines.circuit import Rows, circuit_of
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline
@@ -25,12 +26,13 @@ def pulse(
     Meanwhile the other controls follow their own rules. Holding them on could erase the pulse.
     Returns the schedule, and the state at its end.
     """
-    rows = {node: [1] * (longest_path + 1) for node in controls}
-    state = bytearray([1] * len(model.nodes))
+    state = bytearray(flipped_values(model, dict.fromkeys(range(len(model.nodes)), 1)).values())
+    rows = {node: [state[node]] * (longest_path + 1) for node in controls}
+    opposite = state[controls[-1]] != state[0]
     for bead in necklace:
         deadline.check()
         state = bytearray(circuit_of(model).successor(bytes(state)))
-        state[controls[-1]] = int(bead)
+        state[controls[-1]] = int(bead) ^ opposite
         for node, row in rows.items():
             row.append(state[node])
     return rows, bytes(state)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from cbnio.analysis.conjunctive.flips import flipped_nodes
 from cbnio.core.display import Displayed
 from cbnio.core.errors import listing
 from cbnio.core.frozen import FrozenMap
@@ -30,7 +31,11 @@ class Violation(Displayed):
 
 @dataclass(frozen=True)
 class CheckReport(Displayed):
-    """``components`` are the strongly connected ones, upstream first."""
+    """``components`` are the strongly connected ones, upstream first.
+
+    ``flipped`` are the nodes that make the model conjunctive if they are read as their negations.
+    It is ``None`` if there are no such nodes, and empty if the model is conjunctive as it is.
+    """
 
     nodes: tuple[str, ...]
     inputs: tuple[str, ...]
@@ -39,6 +44,7 @@ class CheckReport(Displayed):
     violations: tuple[Violation, ...]
     components: tuple[tuple[str, ...], ...]
     loop_number: int | None
+    flipped: tuple[str, ...] | None = None
 
 
 @collector_paused()
@@ -53,6 +59,7 @@ def check(model: Model) -> CheckReport:
     >>> [(violation.node, violation.reason) for violation in report.violations]
     [('b', 'either a or c suffices')]
     """
+    flips = flipped_nodes(model)
     return CheckReport(
         nodes=model.nodes,
         inputs=model.inputs,
@@ -61,6 +68,7 @@ def check(model: Model) -> CheckReport:
         violations=tuple(_violation(model, node) for node in model.names(model.violating)),
         components=tuple(map(model.names, model.wiring.components)),
         loop_number=model.wiring.loop_number,
+        flipped=None if flips is None else model.names(sorted(flips)),
     )
 
 

@@ -2,20 +2,23 @@
 
 They match the binary necklaces of length p*, the loop number (Gao, Chen and Başar, Lemma 1). A
 necklace is what any one node shows over p* steps, and a node one edge further shows it one step
-later.
+later. In a flipped network it is what the first node shows, and nodes of the other polarity show
+its negation.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from cbnio.analysis.conjunctive.flips import beyond_theory, flipped_nodes
 from cbnio.analysis.engines.orbit import Orbit
 from cbnio.core.errors import CbnioError, counted
 from cbnio.core.model import Model
+from cbnio.core.states import bit_string
 
 
 def has_necklaces(model: Model) -> bool:
-    return not model.violating and model.wiring.loop_number is not None
+    return not beyond_theory(model) and model.wiring.loop_number is not None
 
 
 class Necklaces:
@@ -25,7 +28,7 @@ class Necklaces:
         if not has_necklaces(model):
             raise CbnioError(
                 f"{purpose} needs a strongly connected conjunctive model, and this one is not "
-                + ("conjunctive" if model.violating else "strongly connected"),
+                + ("conjunctive" if beyond_theory(model) else "strongly connected"),
                 "`cbnio steer` with --orbit-of or --orbit-where works on any model",
             )
         assert model.wiring.loop_number
@@ -33,6 +36,10 @@ class Necklaces:
         distances = model.wiring.distances
         self.delays = [distances[node] % self.length for node in range(len(model.nodes))]
         """By how many steps each node lags behind the first."""
+        flips = flipped_nodes(model) or ()
+        self.opposite = bytes((node in flips) != (0 in flips) for node in range(len(model.nodes)))
+        """1 for each node that shows the negation of the necklace."""
+        self._spreading = int(0 in flips)
 
     @property
     def count(self) -> int:
@@ -47,7 +54,7 @@ class Necklaces:
         for period in self._periods():
             for word in _lyndon_words(period):
                 necklace = word * (self.length // period)
-                yield Orbit(period, _States(necklace, period, self.delays), necklace)
+                yield Orbit(period, _States(necklace, period, self.delays, self.opposite), necklace)
 
     def orbit(self, necklace: str) -> Orbit:
         """The orbit of a necklace in any rotation."""
@@ -62,15 +69,15 @@ class Necklaces:
             )
         necklace = _smallest_rotation(necklace)
         period = (necklace * 2).index(necklace, 1)
-        return Orbit(period, _States(necklace, period, self.delays), necklace)
+        return Orbit(period, _States(necklace, period, self.delays, self.opposite), necklace)
 
     def orbit_reached(self, state: bytes) -> Orbit:
-        """One zero among the nodes of equal delay spreads to all of them in the end."""
-        beads = ["1"] * self.length
-        for delay, value in zip(self.delays, state, strict=True):
-            if not value:
-                beads[-delay] = "0"
-        return self.orbit("".join(beads))
+        """One zero (if flipped, one 1) among the nodes of equal delay spreads to all of them."""
+        beads = [1 - self._spreading] * self.length
+        for delay, value, opposite in zip(self.delays, state, self.opposite, strict=True):
+            if value ^ opposite == self._spreading:
+                beads[-delay] = self._spreading
+        return self.orbit("".join(map(str, beads)))
 
     def _periods(self) -> list[int]:
         return [period for period in range(1, self.length + 1) if self.length % period == 0]
@@ -79,8 +86,12 @@ class Necklaces:
 class _States(Sequence[str]):
     """An orbit's states, each made when it is asked for. A long ring has too many to keep."""
 
-    def __init__(self, necklace: str, period: int, delays: list[int]) -> None:
+    def __init__(self, necklace: str, period: int, delays: list[int], opposite: bytes) -> None:
         self._necklace, self._period, self._delays = necklace, period, delays
+        self._mask = int(bit_string(opposite), 2)
+
+    def _flipped(self, state: str) -> str:
+        return format(int(state, 2) ^ self._mask, f"0{len(state)}b") if self._mask else state
 
     def __len__(self) -> int:
         return self._period
@@ -89,12 +100,12 @@ class _States(Sequence[str]):
         times = range(self._period)[index]
         if isinstance(times, range):
             return tuple(map(self.__getitem__, times))
-        return "".join([self._necklace[times - delay] for delay in self._delays])
+        return self._flipped("".join([self._necklace[times - delay] for delay in self._delays]))
 
     def __contains__(self, state: object) -> bool:
-        if not isinstance(state, str) or len(state) != len(self._delays):
+        if not isinstance(state, str) or len(state) != len(self._delays) or state.strip("01"):
             return False
-        by_delay = dict(zip(self._delays, state, strict=True))
+        by_delay = dict(zip(self._delays, self._flipped(state), strict=True))
         length = len(self._necklace)
         beads = "".join(by_delay[-time % length] for time in range(length))
         time = (self._necklace * 2).find(beads)

@@ -3,13 +3,15 @@ expressions (Section IV): the objects that the theory is built from.
 """
 
 from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING
 
+from cbnio.analysis.conjunctive.flips import flipped_nodes
 from cbnio.analysis.conjunctive.necklaces import Necklaces
 from cbnio.core.entries import NamesLike
 from cbnio.core.errors import CbnioError, listing
 from cbnio.core.frozen import FrozenMap
-from cbnio.core.logic.rule import conjunction
+from cbnio.core.logic.rule import Rule, RuleBuilder, conjunction
 from cbnio.core.model import Model
 
 if TYPE_CHECKING:
@@ -52,9 +54,19 @@ def irreducible_components(model: Model) -> tuple[Model, ...]:
     for component in reversed(members):
         starts = {end: _union(predecessors[n] for n in nodes) for end, nodes in starts.items()}
         regulators = (_union(starts[end] for end in crossings[node]) for node in component)
-        rules = (conjunction(model.names(sorted(nodes))) for nodes in regulators)
+        rules = map(partial(_induced_rule, model), component, regulators)
         induced.append(Model(dict(zip(model.names(component), rules, strict=True))))
     return tuple(reversed(induced))
+
+
+def _induced_rule(model: Model, node: int, regulators: set[int]) -> Rule:
+    flips = flipped_nodes(model)
+    if not flips:
+        return conjunction(model.names(sorted(regulators)))
+    builder = RuleBuilder()
+    variables = ((builder.variable(model.nodes[n]), n in flips) for n in sorted(regulators))
+    literals = [~each if is_flipped != (node in flips) else each for each, is_flipped in variables]
+    return builder.build(builder.gate(node not in flips, literals))
 
 
 def _union(groups: Iterable[Iterable[int]]) -> set[int]:

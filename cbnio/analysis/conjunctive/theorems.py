@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Literal
 
+from cbnio.analysis.conjunctive.flips import beyond_theory, flipped_nodes, flipped_values
 from cbnio.core.display import Displayed
 from cbnio.core.entries import NamesLike
 from cbnio.core.errors import arrows, listing
@@ -47,7 +48,8 @@ def controllability(model: Model, controls: NamesLike) -> Controllability:
 
     A set is *orbit-controlling* if it can drive every initial state to every periodic orbit, and
     *state-controlling* if to every state. Both are decided exactly for a conjunctive model (Gao,
-    Chen and Başar, Theorems 1 and 2). For other models, what cannot be proved is ``unknown``.
+    Chen and Başar, Theorems 1 and 2), and for one that becomes so when some nodes are negated. For
+    other models, what cannot be proved is ``unknown``.
 
     >>> model = Model.from_rules({"a": "b & c", "b": "a", "c": "a"})
     >>> result = controllability(model, ["a"])
@@ -79,7 +81,7 @@ def _orbit_answer(model: Model, cycle: tuple[str, ...], time: int) -> Answer:
     if not cycle:
         reason = f"every cycle has a control on it, so any orbit is reached by step {time}"
         return Answer("yes", reason, time=time)
-    if model.violating:
+    if beyond_theory(model):
         reason = f"{_uncontrolled(cycle)}, which is no proof in a model that is not conjunctive"
         return Answer("unknown", reason, cycle=cycle)
     return _stuck_off(model, cycle)
@@ -88,7 +90,7 @@ def _orbit_answer(model: Model, cycle: tuple[str, ...], time: int) -> Answer:
 def _state_answer(
     model: Model, controls: set[int], derived: Wiring, cycle: tuple[str, ...], time: int
 ) -> Answer:
-    if loose := model.names(node for node in model.violating if node not in controls):
+    if loose := model.names(node for node in beyond_theory(model) if node not in controls):
         reason = f"the test needs every non-conjunctive node to be a control: add {listing(loose)}"
         return Answer("unknown", reason, cycle=cycle or None)
     if cycle:
@@ -97,25 +99,40 @@ def _state_answer(
     if number is None:
         reason = f"every node can be set alone, so any state is reached at step {time}"
         return Answer("yes", reason, time=time)
-    node = model.nodes[number]
-    why = "each of its regulators also drives another node"
     return Answer(
         "no",
-        f"{node} cannot be switched off alone: "
-        f"{why if derived.predecessors[number] else 'its rule is always on'}",
-        node=node,
+        why_inseparable(model, derived, number, "another node"),
+        node=model.nodes[number],
         unreachable_state=_all_on_but(model, number),
     )
 
 
+def why_inseparable(model: Model, derived: Wiring, node: int, rival: str) -> str:
+    off, on = _words(model, node)
+    why = f"each of its regulators also drives {rival}"
+    return f"{model.nodes[node]} cannot be switched {off} alone: " + (
+        why if derived.predecessors[node] else f"its rule is always {on}"
+    )
+
+
+def _words(model: Model, node: int) -> tuple[str, str]:
+    """What the conjunctive network's off and on are for this node."""
+    return ("on", "off") if node in (flipped_nodes(model) or ()) else ("off", "on")
+
+
 def _stuck_off(model: Model, cycle: tuple[str, ...]) -> Answer:
-    reason = f"{_uncontrolled(cycle)}, so once it is off it stays off"
+    words = [_words(model, model.index[node])[0] for node in cycle]
+    locked = f"once it is {words[0]} it stays {words[0]}"
+    if len(set(words)) > 1:
+        values = listing(f"{node} {word}" for node, word in zip(cycle, words, strict=True))
+        locked = f"once it has {values} it stays so"
+    reason = f"{_uncontrolled(cycle)}, so {locked}"
     return Answer("no", reason, cycle=cycle, unreachable_state=_all_on_but(model))
 
 
 def _all_on_but(model: Model, *off: int) -> str:
-    values = dict.fromkeys(off, 0) | model.fixed_values
-    return "".join(str(values.get(node, 1)) for node in range(len(model.nodes)))
+    values = {node: int(node not in off) for node in range(len(model.nodes))}
+    return "".join(map(str, (flipped_values(model, values) | model.fixed_values).values()))
 
 
 def _uncontrolled(cycle: tuple[str, ...]) -> str:

@@ -3,7 +3,8 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from cbnio.analysis.conjunctive.theorems import controllability, inseparable_node
+from cbnio.analysis.conjunctive.flips import beyond_theory
+from cbnio.analysis.conjunctive.theorems import controllability, inseparable_node, why_inseparable
 from cbnio.analysis.minimization.posing.arguments import Request
 from cbnio.analysis.minimization.results import Minimum, Stop
 from cbnio.core.errors import arrows, counted, listing
@@ -46,9 +47,9 @@ def is_exact(request: Request) -> bool:
     path of L conjunctions stays off until step L, and all ones is a state and a fixed point.
     """
     model = request.model
-    if not model.violating:
+    if not beyond_theory(model):
         return True
-    if request.goal == "state" and request.required.issuperset(model.violating):
+    if request.goal == "state" and request.required.issuperset(beyond_theory(model)):
         return True
     # No model is controlled without its inputs, which may leave nothing to decide.
     needed = request.required.union(model.index[name] for name in model.inputs)
@@ -72,17 +73,16 @@ def _refusal(request: Request, controls: frozenset[int]) -> Minimum | None:
         reason = f"no node of the cycle {arrows((*cycle, cycle[0]))} may be chosen"
         return replace(none, reason=reason, cycle=cycle)
     if request.goal == "state":
-        if loose := model.names(node for node in model.violating if node not in controls):
+        if loose := model.names(node for node in beyond_theory(model) if node not in controls):
             reason = (
                 "every non-conjunctive node must be a control, "
                 f"and these may not be chosen: {listing(loose)}"
             )
             return replace(none, reason=reason, node=loose[0])
         if (number := inseparable_node(derived, controls)) is not None:
-            why = "each of its regulators also drives another node that may not be chosen"
-            reason = (
-                f"{model.nodes[number]} may not be chosen, and cannot be switched off alone: "
-                f"{why if derived.predecessors[number] else 'its rule is always on'}"
+            why = why_inseparable(model, derived, number, "another node that may not be chosen")
+            reason = why.replace(
+                " cannot be switched", " may not be chosen, and cannot be switched"
             )
             return replace(none, reason=reason, node=model.nodes[number])
     if (

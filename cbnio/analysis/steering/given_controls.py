@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from cbnio.analysis.conjunctive.flips import beyond_theory
 from cbnio.analysis.conjunctive.theorems import controllability
 from cbnio.analysis.steering.drafting import laws
 from cbnio.analysis.steering.drafting.pruning import reaches_goal
@@ -38,7 +39,7 @@ def plan_for(problem: Problem, controls: Sequence[int], draft: Draft | None = No
         if (
             in_hand is None
             and isinstance(target, StateTarget)
-            and chosen.issuperset(model.violating)
+            and chosen.issuperset(beyond_theory(model))
         ):
             return problem.unsolved("no", _no_schedule_of(max(depths)), controls)
     elif draft is None and (reason := obstacle(model, chosen, target)):
@@ -88,9 +89,9 @@ def _by_law(
     chosen = set(controls)
     if len(target.values) == len(model.nodes) and laws.can_rest(model, chosen, target.values):
         return prove_by_sweep(model, derived, laws.constant(controls, target.values, steps), target)
-    if not chosen.issuperset(model.violating):
+    if not chosen.issuperset(beyond_theory(model)):
         return None
-    draft = laws.to_state(derived, chosen, target.values, steps)
+    draft = laws.to_state(model, derived, chosen, target.values, steps)
     return prove_by_sweep(model, derived, draft, target)
 
 

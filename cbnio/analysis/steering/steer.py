@@ -7,7 +7,7 @@ from cbnio.analysis.conjunctive.necklaces import Necklaces, has_necklaces
 from cbnio.analysis.conjunctive.theorems import Verdict
 from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.analysis.engines.orbit import orbit_reached
-from cbnio.analysis.orbits.listing import matching_orbits
+from cbnio.analysis.orbits.numbering import matching_orbits
 from cbnio.analysis.restrictions import Restrictions, restrictions
 from cbnio.analysis.steering.chosen_controls import (
     controls_for_any_target,

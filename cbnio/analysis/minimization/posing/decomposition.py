@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from cbnio.analysis.conjunctive.flips import beyond_theory
 from cbnio.analysis.minimization.posing.arguments import Request
 from cbnio.analysis.minimization.posing.contraction import ShrinkingGraph
 from cbnio.analysis.minimization.posing.graph_problem import Problem
@@ -50,7 +51,7 @@ def _forced(request: Request) -> set[int]:
     forced = {node for node, sources in enumerate(wiring.predecessors) if node in sources}
     forced |= request.required
     if request.goal == "state":
-        forced.update(request.model.violating)
+        forced.update(beyond_theory(request.model))
         # A regulator that drives a forbidden node cannot serve another.
         rivals = Counter(
             source

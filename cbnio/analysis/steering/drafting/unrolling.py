@@ -118,7 +118,7 @@ class Unrolling:
 
     def _end_on_orbit(self, target: OrbitTarget, size: int) -> None:
         states = target.orbit.states[: 1 + _MOST_PHASE_CLAUSES // size]
-        self.covers_target = len(states) == target.orbit.period
+        self.covers_target = len(states) == target.orbit.size
         phases = self.solver.variables(len(states))
         self.solver.add(phases)
         for phase, state in zip(phases, states, strict=True):
@@ -129,7 +129,7 @@ class Unrolling:
         """After release the facts at arrival come back, and the target holds all the way."""
         facts = [(node, value) for node in nodes for value in (0, 1)]
         first = earlier = {fact: self._literal(0, fact) for fact in facts}
-        loops = self.solver.variables(max(LONGEST_LOOP, target.orbit.period))
+        loops = self.solver.variables(max(LONGEST_LOOP, target.orbit.size))
         self.solver.add(loops)
         for loop in loops:
             self.solver.deadline.check()

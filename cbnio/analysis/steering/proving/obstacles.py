@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 
+from cbnio.analysis.conjunctive.flips import flipped_values
 from cbnio.analysis.engines.closure import closed_part
 from cbnio.analysis.steering.targets import OrbitTarget, Target
 from cbnio.core.errors import listing
@@ -13,8 +14,9 @@ def obstacle(model: Model, controls: Collection[int], target: Target) -> str | N
     excluded = _excluded_values(target)
     free = [node for node in range(len(model.nodes)) if node not in controls]
     for rest in (0, 1):
+        background = flipped_values(model, dict.fromkeys(free, rest))
         for start in (dict(sorted(excluded)), {}):
-            locked = closed_part(model, {node: start.get(node, rest) for node in free})
+            locked = closed_part(model, {n: start.get(n, v) for n, v in background.items()})
             if wrong := [f"{model.nodes[n]}={v}" for n, v in locked.items() if (n, v) in excluded]:
                 values = listing(wrong, 5)
                 return f"some initial states keep {values} for good, whatever the controls do"
@@ -25,9 +27,6 @@ def _excluded_values(target: Target) -> set[tuple[int, int]]:
     """The values that a node cannot keep for good if the target is to be reached."""
     if not isinstance(target, OrbitTarget):
         return {(node, 1 - value) for node, value in target.values.items()}
-    orbit = target.orbit
-    if orbit.necklace is not None:
-        shown = [set(orbit.necklace)] * len(orbit.states[0])
-    else:
-        shown = [set(column) for column in zip(*orbit.states, strict=True)]
-    return {(n, value) for n, bits in enumerate(shown) for value in (0, 1) if bits != {str(value)}}
+    steady = target.orbit.steady_values()
+    nodes = range(len(target.orbit.states[0]))
+    return {(node, value) for node in nodes for value in (0, 1) if steady.get(node) != value}

@@ -102,7 +102,7 @@ def _prove_lasting(
 
 def _renews_itself(model: Model, values: Partial, target: LastingTarget) -> bool:
     """Left alone, do these values come back, with the target's values holding all the way?"""
-    steps = range(max(LONGEST_LOOP, target.orbit.period) + 1)
+    steps = range(max(LONGEST_LOOP, target.orbit.size) + 1)
     for time, now in zip(steps, circuit_of(model).run({}, values.items()), strict=False):
         if not now.lanes_with(target.values.items()):
             return False

@@ -1,0 +1,86 @@
+"""Networks that are conjunctive once some nodes are read as their negations.
+
+All the paper's results hold for them, OR-only networks included. With the right nodes flipped every
+edge activates, so an edge inhibits exactly when one of its ends is flipped. That leaves two choices
+for each connected part, and any rule with two regulators settles which.
+"""
+
+from collections.abc import Mapping
+from weakref import WeakKeyDictionary
+
+from cbnio.core.logic.rule import Rule
+from cbnio.core.model import Model
+
+_LANES = 1024
+
+_flips: WeakKeyDictionary[Model, frozenset[int] | None] = WeakKeyDictionary()
+
+
+def flipped_nodes(model: Model) -> frozenset[int] | None:
+    """The nodes to read as their negations, or ``None`` if no choice makes the model conjunctive.
+
+    >>> flipped_nodes(Model.from_rules({"a": "b & !c", "b": "a", "c": "!a | !b"}))
+    frozenset({2})
+    """
+    if model not in _flips:
+        _flips[model] = _find_flips(model) if model.violating else frozenset()
+    return _flips[model]
+
+
+def beyond_theory(model: Model) -> tuple[int, ...]:
+    """The nodes whose rules the theorems do not cover."""
+    return model.violating if flipped_nodes(model) is None else ()
+
+
+def flipped_values(model: Model, values: Mapping[int, int]) -> dict[int, int]:
+    """From the user's polarity to that of the conjunctive network, or back."""
+    flips = flipped_nodes(model) or ()
+    return {node: value ^ (node in flips) for node, value in values.items()}
+
+
+def _find_flips(model: Model) -> frozenset[int] | None:
+    neighbours: list[list[tuple[int, bool]]] = [[] for _ in model.nodes]
+    flips: dict[int, bool] = {}
+    for node, rule in enumerate(model.dynamics.values()):
+        signs = rule.signs
+        if "dual" in signs.values():
+            return None
+        if len(signs) != 1 and node not in model.fixed_values:
+            flips[node] = not _needs_all(rule, 1)
+            if flips[node] and not _needs_all(rule, 0):
+                return None
+        for name, sign in signs.items():
+            neighbours[node].append((model.index[name], sign == "negative"))
+            neighbours[model.index[name]].append((node, sign == "negative"))
+    seen = set()
+    for root in (*flips, *range(len(neighbours))):
+        queue = [] if root in seen else [root]
+        flips.setdefault(root, False)
+        seen.add(root)
+        for node in queue:
+            for other, differs in neighbours[node]:
+                if flips.setdefault(other, flips[node] ^ differs) != flips[node] ^ differs:
+                    return None
+                if other not in seen:
+                    seen.add(other)
+                    queue.append(other)
+    return frozenset(node for node, is_flipped in flips.items() if is_flipped)
+
+
+def _needs_all(rule: Rule, result: int) -> bool:
+    """Whether the rule gives ``result`` just when every regulator favours it."""
+    formula = rule.formula
+    best = [int(sign == "positive") ^ result ^ 1 for sign in formula.signs]
+    if formula.table(best) != result:
+        return False
+    if len(formula.gates) == 1 and len(formula.essential) == formula.arity:
+        return formula.arity < 2 or (formula.gates[0][0] == (formula.output >= 0)) == result
+    for first in range(0, len(formula.essential), _LANES):
+        tested = formula.essential[first : first + _LANES]
+        lanes = (1 << len(tested)) - 1
+        columns = [lanes if value else 0 for value in best]
+        for lane, variable in enumerate(tested):
+            columns[variable] ^= 1 << lane
+        if formula.table(columns, lanes) != (0 if result else lanes):
+            return False
+    return True
