@@ -14,19 +14,23 @@ from cbnio.formats import registry
 from cbnio.formats.declaration import Format, Holds
 from cbnio.formats.files.saving import save
 from cbnio.formats.files.source import PathLike, extension_of
+from cbnio.formats.reports import report
 from cbnio.formats.writing import companion_files, encode, renamed_schedule, renaming_for
 
 Writable = PathLike | IO[Any]
-_Writer = Format | Literal["svg", "png", "pdf", "omex"]
+_Writer = Format | Literal["svg", "png", "pdf", "omex", "csv", "tsv", "json"]
 
 _PICTURES: tuple[_Writer, ...] = ("svg", "png", "pdf")
+_TABLES: tuple[_Writer, ...] = ("csv", "tsv")
 _OUTPUTS: dict[str, tuple[tuple[Holds, ...], tuple[_Writer, ...]]] = {
     "Model": (registry.MODELS, ()),
     "Schedule": (registry.SCHEDULES, ()),
     "Trajectory": (registry.SCHEDULES, _PICTURES),
+    "Shares": ((), (*_TABLES, "json", *_PICTURES)),
     "Plan": (registry.MODELS + registry.SCHEDULES, (*_PICTURES, "omex")),
     "Controllability": ((), _PICTURES),
     "Tradeoff": ((), _PICTURES),
+    "Tabular": ((), (*_TABLES, *_PICTURES)),
 }
 
 
@@ -41,9 +45,9 @@ def write(
 ) -> Mapping[str, str]:
     """Write to paths or open files: to all of them or, on an error, to none.
 
-    ``content`` is a model, a schedule, a trajectory, a plan, or a result that can be drawn. For a
-    plan, each extension picks the controlled model, the schedule, a picture or an archive, and all
-    the files use the same names.
+    ``content`` is a model, a schedule, a trajectory, a plan, or a result that can be drawn or is a
+    table. For a plan, each extension picks the controlled model, the schedule, a picture or an
+    archive, and all the files use the same names.
 
     Args:
         format: The format's id, in place of the extension.
@@ -76,6 +80,8 @@ def write(
 
             assert isinstance(content, Plan)
             return archive.pack(content, new_names)
+        if writer not in _PICTURES:
+            return report(content, writer, transpose)
         from cbnio import plot
 
         return plot.draw(content, writer)
@@ -94,7 +100,7 @@ def writers_for(kind: type, files: Sequence[Writable], format_id: str | None) ->
     name = next((base.__name__ for base in kind.__mro__ if base.__name__ in _OUTPUTS), None)
     if name is None:
         remedy = (
-            f"Give a {', '.join(_OUTPUTS)}, and check a plan's verdict before using its schedule"
+            "Give a model, a schedule or a result, and check a plan's verdict before its schedule"
         )
         raise CbnioError(f"cbnio cannot write a {kind.__name__}", remedy)
     holds, others = _OUTPUTS[name]

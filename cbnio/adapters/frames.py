@@ -1,18 +1,33 @@
-"""Schedules and trajectories as pandas frames."""
+"""Schedules, runs and tables of results as pandas frames."""
 
 from typing import Any
 
 from cbnio.adapters.handover import expect
+from cbnio.analysis.steering.plan import Plan, proved_schedule
 from cbnio.core.errors import CbnioError, import_optional
-from cbnio.core.series import Schedule, Series, Trajectory
+from cbnio.core.grid import Tabular
+from cbnio.core.series import Schedule, Series, Shares, Trajectory
 
 
-def to_pandas(series: Schedule | Trajectory) -> Any:
-    """A ``pandas.DataFrame`` indexed by time, with a column for each node. Unknown is ``NA``."""
+def to_pandas(series: Series[Any] | Tabular | Plan) -> Any:
+    """A ``pandas.DataFrame``, in which a value that is unknown, varies or is not set is ``NA``.
+
+    A schedule or a run is indexed by time, with a column for each node. A list of attractors or of
+    interventions has a row for each node, and its other facts, such as basins, in ``attrs``.
+    """
     pandas = import_optional("pandas", "pandas")
-    expect(series, Series, "a schedule or a trajectory")
+    if isinstance(series, Tabular):
+        grid = series.grid()
+        cells = [[c if isinstance(c, int) else None for c in row.cells] for row in grid.rows]
+        nodes = pandas.Index([row.name for row in grid.rows], name="node")
+        frame = pandas.DataFrame(cells, index=nodes, columns=list(grid.columns), dtype="Int64")
+        frame.attrs.update(grid.facts)
+        return frame
+    if isinstance(series, Plan):
+        series = proved_schedule(series)
+    expect(series, Series, "a schedule, or the result of simulate, orbits or intervene")
     times = pandas.RangeIndex(series.length, name="time")
-    dtype = "int64" if isinstance(series, Schedule) else "Int64"
+    dtype = {Schedule: "int64", Shares: "float64"}.get(type(series), "Int64")
     return pandas.DataFrame(dict(series.items()), index=times, dtype=dtype)
 
 

@@ -83,6 +83,10 @@ class Choice(NamedTuple):
         return {key: names_from(model, given) for key, given in self._asdict().items() if given}
 
 
+def show_option(function: Function) -> Function:
+    return names_option("--show", "Show only these nodes, in this order.")(function)
+
+
 def restriction_options(function: Function) -> Function:
     """Adds ``choice``, a `Choice`."""
     function = _bundled("choice", Choice, function)

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 import click
 
 from cbnio.core.errors import listing
+from cbnio.core.grid import Grid, brief
 
 Item = TypeVar("Item")
 
@@ -20,6 +21,7 @@ INTERRUPTED = 130
 CLOSED_PIPE = 141
 
 _WIDTH = 100
+_GRID_WIDTH = 120
 
 
 def print_json(document: object) -> None:
@@ -78,6 +80,31 @@ class Page:
 
     def bits(self, bits: str, most: int = 80) -> str:
         return bits if len(self.first(bits, most)) == len(bits) else f"{bits[:most]}..."
+
+    def grid(self, grid: Grid, most_rows: int = 30, most_columns: int = 10) -> None:
+        """As many columns side by side as fit the width, and the others below them."""
+        rows = self.first(grid.rows, most_rows)
+        facts = {name: [self.bits(brief(v), 24) for v in row] for name, row in grid.facts.items()}
+        lines = [
+            ["", *grid.columns],
+            *([f"({name})", *row] for name, row in facts.items()),
+            *([row.name, *row.texts("")] for row in rows),
+        ]
+        names, *columns = zip(*lines, strict=True)
+        margin, blocks = max(map(len, names)), list[list[list[str]]]()
+        for column in self.first(columns, most_columns):
+            cells = [cell.rjust(max(map(len, column)) + 2) for cell in column]
+            if not blocks or margin + sum(len(c[0]) for c in (*blocks[-1], cells)) > _GRID_WIDTH:
+                blocks.append([])
+            blocks[-1].append(cells)
+        for block in blocks:
+            for name, *cells in zip(names, *block, strict=True):
+                click.echo((name.ljust(margin) + "".join(cells)).rstrip())
+            if block is not blocks[-1]:
+                click.echo()
+        if hidden := grid.rows[len(rows) :]:
+            differing = sum(len(set(row.cells)) > 1 for row in hidden)
+            click.echo(f"... and {len(hidden):,} more rows, of which {differing:,} differ")
 
     def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         from rich.console import Console

@@ -1,13 +1,15 @@
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 import click
 
-from cbnio.analysis.simulation import simulate
+from cbnio.analysis.simulation.simulate import DEFAULT_RUNS, simulate
 from cbnio.cli import arguments
 from cbnio.cli.output import Page, print_json
-from cbnio.core.errors import CbnioError, warn
-from cbnio.core.series import Trajectory
+from cbnio.core.errors import CbnioError, counted, warn
+from cbnio.core.series import Run, Shares, Trajectory
 from cbnio.core.states import parse_state
+from cbnio.core.updates import Dynamics
 from cbnio.export import write, writers_for
 from cbnio.formats.reading import read_schedule
 
@@ -15,14 +17,24 @@ from cbnio.formats.reading import read_schedule
 @click.command("simulate")
 @arguments.model_argument
 @click.option("--schedule", "schedule_file", metavar="FILE", help="A .csv, .tsv or .json to play.")
-@arguments.state_option("--initial", "Initial values. Other nodes start unknown.")
+@arguments.state_option("--initial", "Initial values. Other nodes start unknown, or at random.")
 @click.option("--model-initial", is_flag=True, help="Start from the model file's initial values.")
 @click.option(
     "--steps",
     type=click.IntRange(min=0),
     metavar="N",
-    help="Run to t = N.  [default: to the schedule's end, or else until a state comes back]",
+    help="Run to t = N.  [default: to the schedule's end, or else until a state comes back; "
+    "for random runs, 100 rounds more]",
 )
+@arguments.update_option(Dynamics)
+@click.option(
+    "--runs",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help=f"Random runs.  [default: {DEFAULT_RUNS}]",
+)
+@click.option("--seed", type=click.IntRange(min=0), metavar="S", help="For them.  [default: 0]")
+@arguments.show_option
 @arguments.outputs_option("Write the trajectory (.csv, .tsv, .json) or draw it (.svg, .png, .pdf).")
 @arguments.to_option
 @arguments.transpose_flag
@@ -34,6 +46,10 @@ def command(
     initial: str | None,
     model_initial: bool,
     steps: int | None,
+    update: Dynamics,
+    runs: int | None,
+    seed: int | None,
+    show: tuple[str, ...],
     outputs: tuple[str, ...],
     to_format: str | None,
     transpose: bool,
@@ -42,12 +58,14 @@ def command(
 ) -> None:
     """Run a model, with or without a schedule.
 
-    Each value shown holds whatever the unknown initial values are. STATE is a bit string, a list
-    such as a=1,b=0,*=0, or @FILE.
+    Under synchronous updates, each value shown holds whatever the unknown initial values are. Under
+    asynchronous ones, it is the share of random runs in which the node is on, round by round. STATE
+    is a bit string, a list such as a=1,b=0,*=0, orbit:N or @FILE.
 
     \b
     Example:
       cbnio simulate models/two_cycles.bnet --initial 'v2=0,*=1' --steps 8
+      cbnio simulate models/dna_damage.bnet --update asynchronous --initial EGF=0 -o shares.svg
     """
     files = arguments.writable(outputs, as_json)
     writers_for(Trajectory, files, to_format)
@@ -61,33 +79,51 @@ def command(
         raise
     if model_initial and not model.initial:
         warn(f"{model_file.path} has no initial values")
-    start = dict(model.initial) if model_initial else {}
-    if (given := arguments.state_from(model, initial)) is not None:
-        start |= {model.nodes[node]: value for node, value in parse_state(model, given).items()}
-    trajectory = simulate(model, schedule, start, steps)
+    start = arguments.state_from(model, initial)
+    if model_initial:
+        given = parse_state(model, start or {})
+        start = {**model.initial, **{model.nodes[node]: value for node, value in given.items()}}
+    run = simulate(model, schedule, start, steps, update=update, runs=runs, seed=seed)
+    shown = run.only(model.names(model.locate(arguments.names_from(model, show)))) if show else run
     if outputs:
-        write(trajectory, *files, format=to_format, transpose=transpose)
+        write(shown, *files, format=to_format, transpose=transpose)
     if as_json:
-        print_json({"trajectory": trajectory})
+        print_json({"shares" if isinstance(run, Shares) else "trajectory": run})
     elif "-" not in outputs:
         with Page(full) as page:
-            _show(page, trajectory)
+            _show(page, shown, runs or DEFAULT_RUNS, full)
 
 
-def _show(page: Page, trajectory: Trajectory) -> None:
-    times = page.first(range(trajectory.length), 25)
-    controls = trajectory.schedule
-    nodes = [*controls, *(node for node in trajectory if node not in controls)]
-    labels = {node: f"{node} *" if node in controls else node for node in page.first(nodes, 40)}
-    margin, width = max(map(len, ["time", *labels.values()])), len(str(times[-1])) + 1
+def _show(page: Page, run: Run[Any], runs: int, full: bool) -> None:
+    last = run.length - 1
+    is_sampled = isinstance(run, Shares)
+    if is_sampled and not full:
+        times: Sequence[int] = sorted({round(last * (n / 12) ** 2) for n in range(13)})
+    else:
+        times = page.first(range(run.length), 25)
+    courses = sorted(run.courses(), key=lambda course: not course.is_control)
+    labels = [f"{c.name} *" if c.is_control else c.name for c in page.first(courses, 40)]
+    margin = max(map(len, ["round" if is_sampled else "time", *labels]))
+    width = max(len(str(times[-1])) + 1, 5 * is_sampled)
 
     def show(label: str, cells: Iterable[object]) -> None:
         page.line(label.ljust(margin) + "".join(f" {cell:>{width}}" for cell in cells))
 
-    show("time", times)
-    for node, label in labels.items():
-        show(label, ("?" if value is None else value for value in trajectory[node][: len(times)]))
-    known = sum(row[-1] is not None for row in trajectory.values())
-    page.line(f"At t = {trajectory.length - 1}, {known:,} of {len(nodes):,} nodes are known.")
-    if controls:
-        page.line(f"* is a control, released after t = {controls.length - 1}.")
+    show("round" if is_sampled else "time", times)
+    for label, course in zip(labels, courses, strict=False):
+        show(label, (_cell(course.levels[time]) for time in times))
+    if is_sampled:
+        levels = ", or its mean level" if any(course.top > 1 for course in courses) else ""
+        page.line(f"The share of {counted(runs, 'random run')} in which each node is on{levels}.")
+    else:
+        known = sum(course.levels[-1] is not None for course in courses)
+        page.line(f"At t = {last}, {known:,} of {len(courses):,} nodes are known.")
+    if run.schedule:
+        page.line(f"* is a control, released after t = {run.schedule.length - 1}.")
+
+
+def _cell(level: float | None) -> str:
+    """A whole number only if it is exact, so that one stray run in a thousand shows."""
+    if level is None:
+        return "?"
+    return str(int(level)) if level == int(level) else f"{level:.3f}"

@@ -35,6 +35,8 @@ def parse_entries(model: Nodes, names: NamesLike) -> list[Entry]:
         names = names.controls
     elif isinstance(names, Mapping):
         return [_valued(model, name, value) for name, value in names.items()]
+    if not isinstance(names, Iterable):
+        raise CbnioError(f"the controls are {names!r:.60}", "Give names, such as ['a', 'b']")
     return [_written(model, text) for text in names]
 
 

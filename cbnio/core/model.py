@@ -40,6 +40,8 @@ class Model(Nodes):
     """
 
     def __init__(self, logic: Mapping[str, Rule], metadata: Metadata | None = None) -> None:
+        if not isinstance(logic, Mapping) or not all(isinstance(r, Rule) for r in logic.values()):
+            raise CbnioError("a Model is not made directly", "Use cbnio.read or Model.from_rules")
         rules = dict(logic.items())
         for rule in logic.values():
             for name in rule.variables:
@@ -55,6 +57,9 @@ class Model(Nodes):
     @classmethod
     def from_rules(cls, rules: Mapping[str, str | int | Expression]) -> "Model":
         """A model from each node's rule: text, a boolean.py expression, or 0 or 1."""
+        if not hasattr(rules, "items"):
+            remedy = "Give a mapping such as {'a': 'b & c'}, or read a file with cbnio.read"
+            raise CbnioError(f"the argument `rules` is of type {type(rules).__name__}", remedy)
         logic = {}
         for node, rule in rules.items():
             try:
@@ -68,6 +73,9 @@ class Model(Nodes):
     @classmethod
     def from_graph(cls, graph: "networkx.DiGraph[Any]") -> "Model":
         """The conjunctive network with this wiring. A node without in-edges is an input."""
+        if not hasattr(graph, "is_directed"):
+            cause = f"the argument `graph` is of type {type(graph).__name__}"
+            raise CbnioError(cause, "Give a networkx.DiGraph")
         if not graph.is_directed():
             raise CbnioError("the graph is undirected", "Give a networkx.DiGraph")
         logic = {

@@ -1,12 +1,21 @@
 """Values over time: the schedule that drives a model, and the trajectory that it follows."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Generic, TypeVar
+from typing import Any, Generic, NamedTuple, Self, TypeVar, cast
 
 from cbnio.core.display import html_table
 from cbnio.core.errors import CbnioError, counted
 
-Value = TypeVar("Value", bound=int | None, covariant=True)
+Value = TypeVar("Value", bound=float | None, covariant=True)
+
+
+class Course(NamedTuple, Generic[Value]):
+    """A species' level over time. ``top`` is its highest."""
+
+    name: str
+    top: int
+    is_control: bool
+    levels: tuple[Value, ...]
 
 
 class Series(Mapping[str, tuple[Value, ...]], Generic[Value]):
@@ -42,9 +51,13 @@ class Series(Mapping[str, tuple[Value, ...]], Generic[Value]):
         return repr(dict(self))
 
     def _repr_html_(self) -> str:
-        rows = ((name, *("?" if v is None else v for v in row)) for name, row in self._rows.items())
+        shown = self._shown_rows()
+        rows = ((name, *("?" if v is None else v for v in row)) for name, row in shown.items())
         title = f"{type(self).__name__}: {counted(self.length, 'time point')}"
-        return html_table(title, ("time", *range(self.length)), rows, len(self))
+        return html_table(title, ("time", *range(self.length)), rows, len(shown))
+
+    def _shown_rows(self) -> Mapping[str, Sequence[Value]]:
+        return self._rows
 
 
 class Schedule(Series[int]):
@@ -56,6 +69,9 @@ class Schedule(Series[int]):
     """
 
     def __init__(self, values: Mapping[str, Iterable[int]]) -> None:
+        if not hasattr(values, "items"):
+            cause = f"the argument `values` is of type {type(values).__name__}"
+            raise CbnioError(cause, "Give a mapping such as {'a': [0, 1]}, or use read_schedule")
         self._packed = {name: _bits(name, row) for name, row in values.items()}
         super().__init__(self._packed)
         length = self.length
@@ -80,6 +96,8 @@ def packed(schedule: Schedule) -> Mapping[str, bytes]:
 def _bits(name: str, values: Iterable[int]) -> bytes:
     if isinstance(values, bytes) and not values.translate(None, b"\0\1"):
         return values
+    if not isinstance(values, Iterable):
+        raise CbnioError(f"{name!r} is {values!r:.40}", "Give its values over time, such as [0, 1]")
     row = tuple(values)
     if row.count(0) + row.count(1) < len(row):
         time = next(time for time, value in enumerate(row) if value not in (0, 1))
@@ -87,16 +105,52 @@ def _bits(name: str, values: Iterable[int]) -> bytes:
     return bytes(map(int, row))
 
 
-class Trajectory(Series[int | None]):
-    """Each node's value at t = 0, 1, 2…, with ``None`` where it is not guaranteed.
+class Run(Series[Value]):
+    """What the nodes did over time. ``schedule`` is the one that was played."""
 
-    ``schedule`` is the one that was played.
-    """
-
-    def __init__(self, values: Mapping[str, tuple[int | None, ...]], schedule: Schedule) -> None:
+    def __init__(
+        self,
+        values: Mapping[str, Sequence[Value]],
+        schedule: Schedule,
+        levels: Mapping[str, Sequence[str]] | None = None,
+    ) -> None:
         super().__init__(values)
         self._schedule = schedule
+        self._levels = dict(levels or {})
 
     @property
     def schedule(self) -> Schedule:
         return self._schedule
+
+    def only(self, nodes: Sequence[str]) -> Self:
+        levels = {name: own for name, own in self._levels.items() if set(own).issubset(nodes)}
+        return type(self)({node: self[node] for node in nodes}, self._schedule, levels)
+
+    def courses(self) -> list[Course[Value]]:
+        """A row for each species. One that is only partly a control keeps a row for each node."""
+        whole = {
+            node: (name, nodes)
+            for name, nodes in self._levels.items()
+            if len({each in self._schedule for each in nodes}) == 1
+            for node in nodes
+        }
+        courses = []
+        for name, nodes in dict(whole.get(node, (node, (node,))) for node in self).items():
+            columns: Iterator[Any] = zip(*(self[node] for node in nodes), strict=True)
+            levels = tuple(None if None in column else sum(column) for column in columns)
+            courses.append(Course(name, len(nodes), nodes[0] in self._schedule, cast(Any, levels)))
+        return courses
+
+    def _shown_rows(self) -> Mapping[str, Sequence[Value]]:
+        return {course.name: course.levels for course in self.courses()}
+
+
+class Trajectory(Run[int | None]):
+    """Each node's value at t = 0, 1, 2…, with ``None`` where it is not guaranteed."""
+
+
+class Shares(Run[float]):
+    """For each node, the share of asynchronous runs in which it is on after 0, 1, 2… rounds.
+
+    Summed over a species' nodes, that is its mean level.
+    """

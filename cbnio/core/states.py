@@ -48,6 +48,8 @@ def parse_state(model: Nodes, state: StateLike) -> Partial:
         return _from_assignments(model, _assignments(state))
     if hasattr(state, "items"):
         return _from_assignments(model, ((name, "=", value) for name, value in state.items()))
+    if not isinstance(state, Iterable):
+        raise CbnioError(f"{state!r:.40} is not a state", _FORMS)
     bits = _bit_string(state) if isinstance(state, str) else list(state)
     if len(bits) != len(model.nodes):
         raise CbnioError(

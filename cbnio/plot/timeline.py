@@ -13,7 +13,7 @@ from matplotlib.patches import Patch, PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
-from cbnio.analysis.simulation import simulate
+from cbnio.analysis.simulation.simulate import simulate
 from cbnio.analysis.steering.plan import Plan, proved_schedule
 from cbnio.core.errors import counted
 from cbnio.core.series import Trajectory

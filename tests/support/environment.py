@@ -1,6 +1,7 @@
 """Where the tests find things, and what they do when something is absent."""
 
 import csv
+import importlib.util
 import os
 import shutil
 import subprocess
@@ -58,3 +59,9 @@ def run_r(script, *arguments):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def classic_model(name):
+    """The path of a published model that pyboolnet ships."""
+    package = Path(importlib.util.find_spec("pyboolnet").origin).parent
+    return package / "repository" / name / f"{name}.bnet"

@@ -1,76 +1,84 @@
-"""Which periodic orbits does the model have?"""
+"""Which attractors does the model have?"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import replace
 
 from cbnio.analysis.conjunctive.necklaces import Necklaces, has_necklaces
 from cbnio.analysis.engines.orbit import Orbit
-from cbnio.analysis.orbits.synchronous import search_orbits
-from cbnio.core.display import Displayed
-from cbnio.core.errors import CbnioError
+from cbnio.analysis.orbits.numbering import StateOrOrbit, lasting_values, matching_orbits
+from cbnio.analysis.orbits.table import OrbitList
+from cbnio.core.entries import NamesLike
+from cbnio.core.errors import CbnioError, warn
+from cbnio.core.frozen import FrozenMap
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, OutOfTime
-from cbnio.core.states import Partial, StateLike, parse_state
+from cbnio.core.states import Partial
+from cbnio.core.updates import Dynamics
 
 _MOST_BITS_LISTED = 2_000_000
 # Once the limit is reached, look only briefly for a proof that nothing is left.
 _SECONDS_PAST_THE_LIMIT = 2.0
+_SECONDS_FOR_NUMBERS = 1.0
 
 
-@dataclass(frozen=True)
-class OrbitList(Displayed):
-    """``complete`` is true only if it is proved that there are no more orbits than those listed.
-
-    ``count`` is the number of all of them, listed or not, where it is known.
-    """
-
-    nodes: tuple[str, ...]
-    orbits: tuple[Orbit, ...]
-    complete: bool
-    count: int | None
-
-
-def iter_orbits(model: Model, where: StateLike | None = None) -> Iterator[Orbit]:
+def iter_orbits(
+    model: Model, where: StateOrOrbit | None = None, *, update: Dynamics = "synchronous"
+) -> Iterator[Orbit]:
     """The orbits one at a time, short periods first, with no time limit.
 
     >>> ring = Model.from_rules({f"n{n}": f"n{(n - 1) % 60}" for n in range(60)})
     >>> next(orbit for orbit in iter_orbits(ring) if orbit.period == 3).necklace[:9]
     '001001001'
     """
-    values = {} if where is None else parse_state(model, where)
     try:
-        yield from matching_orbits(model, values, Deadline())
+        yield from _described(model, _filter(model, where, update, Deadline()), update, Deadline())
     except OutOfTime:
         raise CbnioError("the search for orbits grew too large", "Narrow it with `where`") from None
 
 
 def orbits(
     model: Model,
-    where: StateLike | None = None,
+    where: StateOrOrbit | None = None,
     *,
     limit: int | None = None,
     time_limit: float | None = DEFAULT_TIME_LIMIT,
+    update: Dynamics = "synchronous",
+    basins: bool = False,
+    show: NamesLike | None = None,
 ) -> OrbitList:
-    """List the periodic orbits (attractors) along which the values in ``where`` always hold.
+    """List the attractors along which the values in ``where`` always hold.
 
-    Short periods come first. A strongly connected conjunctive model has its orbits in closed form
-    (Gao, Chen and Başar, Lemma 1), and any other model is searched by SAT. Without ``limit``, the
-    list stops at two million bits of states. The time limit, or Ctrl-C, also ends it.
+    Fixed points come first, and the order is the same in every run. A strongly connected
+    conjunctive model has its synchronous orbits in closed form (Gao, Chen and Başar, Lemma 1), and
+    any other model is searched. Without ``limit``, the list stops at two million bits of states.
+    The time limit, or Ctrl-C, also ends it.
 
-    >>> found = orbits(Model.from_rules({"a": "!b", "b": "!a"}))
-    >>> [orbit.states for orbit in found.orbits], found.complete
-    ([('01',), ('10',), ('00', '11')], True)
+    Args:
+        basins: Also find each one's share of all states.
+        show: The rows of the result's table.
+
+    >>> switch = Model.from_rules({"a": "!b", "b": "!a"})
+    >>> found = orbits(switch, basins=True)
+    >>> [(orbit.states, orbit.basin) for orbit in found.orbits], found.complete
+    ([(('01',), 0.25), (('10',), 0.25), (('00', '11'), 0.5)], True)
+    >>> [orbit.values for orbit in orbits(switch, update="asynchronous").orbits]
+    [{'a': 0, 'b': 1}, {'a': 1, 'b': 0}]
     """
     if limit is not None and limit < 0:
         raise CbnioError(f"the limit is {limit}", "Give 0 or more")
-    values = {} if where is None else parse_state(model, where)
-    closed_form = has_necklaces(model)
-    deadline = Deadline(time_limit)
+    shown = None if show is None else model.grouped(model.locate(show))
+    whole = Deadline(time_limit)
+    deadline = Deadline(whole.remaining * (0.6 if basins else 1))
     listed: list[Orbit] = []
-    bits, complete = 0, False
-    try:
-        for orbit in matching_orbits(model, values, deadline):
-            bits += orbit.period * len(model.nodes)
+    values: Partial = {}
+    bits, complete, count = 0, False, None
+    with suppress(OutOfTime, KeyboardInterrupt), deadline:
+        values = _filter(model, where, update, deadline)
+        if update == "synchronous" and not values and has_necklaces(model):
+            count = Necklaces(model).count
+        for orbit in _described(model, values, update, deadline):
+            bits += len(orbit.states) * len(model.nodes)
             if len(listed) == limit or (limit is None and listed and bits > _MOST_BITS_LISTED):
                 break
             listed.append(orbit)
@@ -79,21 +87,45 @@ def orbits(
             elif len(listed) % 1000 == 0:
                 deadline.check()
         else:
-            complete = True
-    except (OutOfTime, KeyboardInterrupt):
-        pass
-    count = len(listed) if complete else None
-    if closed_form and not values:
-        count = Necklaces(model).count
-    return OrbitList(model.nodes, tuple(listed), complete, count)
+            complete, count = True, len(listed)
+        if values:
+            _number(model, listed, update, Deadline(min(_SECONDS_FOR_NUMBERS, whole.remaining)))
+    if basins and listed:
+        from cbnio.analysis.orbits.basins import with_basins
+
+        try:
+            with whole:
+                listed = with_basins(model, listed, update, whole)
+        except (OutOfTime, KeyboardInterrupt):
+            warn("the basins were not found within the time limit")
+    return OrbitList(model.nodes, tuple(listed), complete, count, update, model, shown)
 
 
-def matching_orbits(model: Model, where: Partial, deadline: Deadline) -> Iterator[Orbit]:
-    if not has_necklaces(model):
-        return search_orbits(model, where, deadline)
-    necklaces = Necklaces(model)
-    # Every node shows the whole necklace, so one node that never changes makes all of them equal.
-    held = set(where.values())
-    if not held:
-        return iter(necklaces)
-    return iter([necklaces.orbit(str(held.pop()) * necklaces.length)] if len(held) == 1 else [])
+def _filter(
+    model: Model, where: StateOrOrbit | None, update: Dynamics, deadline: Deadline
+) -> Partial:
+    values = {} if where is None else lasting_values(model, where, update, deadline)
+    return {node: value for node, value in values.items() if node not in model.fixed_values}
+
+
+def _described(
+    model: Model, where: Partial, update: Dynamics, deadline: Deadline
+) -> Iterator[Orbit]:
+    for orbit in matching_orbits(model, where, deadline, update, ordered=True):
+        steady = orbit.steady_values()
+        values: dict[str, int | None] = {}
+        for name, nodes in model.species:
+            bits = [steady[node] for node in nodes if node in steady]
+            values[name] = sum(bits) if len(bits) == len(nodes) else None
+        yield replace(orbit, values=FrozenMap(values), number=None if where else orbit.number)
+
+
+def _number(model: Model, matches: list[Orbit], update: Dynamics, deadline: Deadline) -> None:
+    """Give them their numbers in the whole list, as far as a brief search finds them there."""
+    places = {orbit.states[0]: place for place, orbit in enumerate(matches)}
+    everything = matching_orbits(model, {}, deadline, update, ordered=True)
+    for orbit in everything if places else ():
+        if (place := places.pop(orbit.states[0], None)) is not None:
+            matches[place] = replace(matches[place], number=orbit.number)
+        if not places or deadline.expired:
+            break

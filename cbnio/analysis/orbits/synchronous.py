@@ -7,29 +7,40 @@ path is left at all, no orbit is (Dubrova and Teslenko's argument).
 
 import itertools
 from collections.abc import Iterator
+from dataclasses import replace
 
 from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.analysis.engines.clauses import RuleClauses, equality
 from cbnio.analysis.engines.orbit import Orbit, orbit_reached, orbit_through
 from cbnio.core.logic.sat import Solver
 from cbnio.core.model import Model
-from cbnio.core.runtime import Deadline
+from cbnio.core.runtime import Deadline, OutOfTime
 from cbnio.core.states import Partial
 
 _PROBES_PER_PERIOD = 20
+_SMALLEST_BATCH = 8
 
 
-def search_orbits(model: Model, where: Partial, deadline: Deadline) -> Iterator[Orbit]:
-    """Ends only when all orbits that keep to ``where`` are listed. Otherwise raises `OutOfTime`."""
+def search_orbits(
+    model: Model, where: Partial, deadline: Deadline, *, ordered: bool, longest: int | None = None
+) -> Iterator[Orbit]:
+    """Ends only when all orbits that keep to ``where`` are listed. Otherwise raises `OutOfTime`.
+
+    If ``ordered``, those of one period come by their smallest states, so that no solver's choice
+    shows, and are numbered. Any that were found out of turn come last, without a number.
+    """
     with Solver(deadline) as solver:
-        paths = _Paths(model, where, solver)
-        for period in itertools.count(1):
-            yield from paths.set_aside.pop(period, ())
-            yield from paths.orbits_with(period)
-            if paths.exhausted(deepest=4 * period):
-                break
-        for period in sorted(paths.set_aside):
-            yield from paths.set_aside[period]
+        paths, numbers = _Paths(model, where, solver), itertools.count(1)
+        try:
+            for orbit in paths.orbits(ordered, longest):
+                yield replace(orbit, number=next(numbers)) if ordered else orbit
+        except OutOfTime:
+            yield from sorted(paths.waiting.values(), key=_rank)
+            raise
+
+
+def _rank(orbit: Orbit) -> tuple[int, str]:
+    return orbit.size, orbit.states[0]
 
 
 class _Paths:
@@ -40,18 +51,52 @@ class _Paths:
         self._clauses = RuleClauses(model, solver)
         self._frames: list[list[int]] = []
         self._found: set[str] = set()
-        self.set_aside: dict[int, list[Orbit]] = {}
-        """Orbits met by chance before their period's turn."""
+        self._levels = [p for s in model.multi_valued.values() for p in itertools.pairwise(s.nodes)]
+        self.waiting: dict[str, Orbit] = {}
+        """Orbits that were found before their turn, by their first states."""
 
-    def orbits_with(self, period: int) -> Iterator[Orbit]:
-        """All shorter orbits are ruled out by now, so a closed path has exactly this period."""
+    def orbits(self, ordered: bool, longest: int | None) -> Iterator[Orbit]:
+        for period in itertools.count(1):
+            yield from self._orbits_with(period, ordered)
+            if period == longest or self.exhausted(deepest=4 * period):
+                break
+        yield from self._released(list(self.waiting.values()))
+
+    def _orbits_with(self, period: int, ordered: bool) -> Iterator[Orbit]:
+        """All shorter orbits are ruled out by now, so a closed path has exactly this period.
+
+        There may be too many to sort, so a large batch is split by the next bit of the first state.
+        """
         self._unroll(period)
-        closed = equality(self._solver, self._frames[0], self._frames[period])
-        while self._solver.solve([closed]):
-            orbit = orbit_through([self._state(back) for back in range(period, 0, -1)])
-            self._rule_out(orbit)
-            yield orbit
+        last = self._frames[0]
+        closed = equality(self._solver, last, self._frames[period])
+        batches = [([closed], [orbit for orbit in self.waiting.values() if orbit.size == period])]
+        given = 0
+        while batches:
+            prefix, batch = batches.pop()
+            while len(batch) <= max(_SMALLEST_BATCH, given) and self._solver.solve(prefix):
+                orbit = orbit_through([self._state(back) for back in range(period, 0, -1)])
+                self._rule_out(orbit)
+                batch.append(self.waiting.setdefault(orbit.states[0], orbit))
+                if not ordered:
+                    yield from self._released(batch)
+            if len(batch) <= max(_SMALLEST_BATCH, given):
+                given += len(batch)
+                yield from self._released(batch)
+            elif not ordered:
+                yield from self._released(batch)
+                batches.append((prefix, []))
+            else:
+                node = len(prefix) - 1
+                for bit, literal in (("1", last[node]), ("0", -last[node])):
+                    half = [orbit for orbit in batch if orbit.states[0][node] == bit]
+                    batches.append(([*prefix, literal], half))
         self._solver.add([-closed])
+
+    def _released(self, batch: list[Orbit]) -> Iterator[Orbit]:
+        batch.sort(key=_rank, reverse=True)
+        while batch:
+            yield self.waiting.pop(batch.pop().states[0])
 
     def exhausted(self, deepest: int) -> bool:
         """Follow a few of the remaining paths. Each ends in a new orbit, or is too short."""
@@ -62,7 +107,7 @@ class _Paths:
             if orbit.states[0] not in self._found:
                 self._rule_out(orbit)
                 if keeps_to(orbit, self._where):
-                    self.set_aside.setdefault(orbit.period, []).append(orbit)
+                    self.waiting[orbit.states[0]] = orbit
             elif len(self._frames) <= deepest:
                 self._unroll(min(deepest, 2 * len(self._frames)))
             else:
@@ -73,6 +118,7 @@ class _Paths:
         while len(self._frames) <= steps:
             frame = self._solver.variables(self._circuit.size)
             self._solver.extend([frame[n] if v else -frame[n]] for n, v in self._where.items())
+            self._solver.extend([frame[low], -frame[high]] for low, high in self._levels)
             if self._frames:
                 self._clauses.link(frame, self._frames[-1])
             self._frames.append(frame)

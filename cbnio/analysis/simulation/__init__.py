@@ -1,0 +1,1 @@
+"""What does the model do under a schedule? The entry point is `simulate`."""

@@ -1,0 +1,54 @@
+"""One synchronous run with three values, which stands for every initial state (R4)."""
+
+import itertools
+from collections.abc import Iterator
+
+from cbnio.analysis.engines.circuit import Knowledge, circuit_of
+from cbnio.analysis.engines.orbit import Orbit
+from cbnio.core.model import Model
+from cbnio.core.series import Schedule, Trajectory
+from cbnio.core.states import Partial
+
+_MOST_FREE_STEPS = 100
+
+
+def synchronous_run(
+    model: Model, schedule: Schedule, start: Partial | Orbit, steps: int | None
+) -> Trajectory:
+    states = _states(model, schedule, start)
+    if steps is None and not schedule:
+        states, steps = _until_repeated(states), _MOST_FREE_STEPS
+    shown = itertools.islice(states, schedule.length if steps is None else steps + 1)
+    values = dict(zip(model.nodes, zip(*shown, strict=True), strict=True))
+    return Trajectory(values, schedule, model.metadata.levels)
+
+
+def _states(
+    model: Model, schedule: Schedule, start: Partial | Orbit
+) -> Iterator[tuple[int | None, ...]]:
+    """Each state of an orbit runs in a lane of its own, and a value is known if all lanes agree."""
+    circuit, lanes = circuit_of(model), 1
+    if isinstance(start, Orbit) and len(start.states) == start.size:
+        lanes = (1 << start.size) - 1
+        on = [int("".join(column), 2) for column in zip(*start.states, strict=True)]
+        now = Knowledge(on, [lanes ^ column for column in on])
+    else:
+        values = start.steady_values() if isinstance(start, Orbit) else start
+        now = Knowledge.of(circuit.size, values.items())
+    rows = [(model.index[name], row) for name, row in schedule.items()]
+    for time in itertools.count():
+        for node, row in rows if time < schedule.length else ():
+            now.on[node], now.off[node] = (lanes, 0) if row[time] else (0, lanes)
+        yield tuple(
+            1 if on == lanes else 0 if off == lanes else None for on, off in zip(*now, strict=True)
+        )
+        now = circuit.step(now, lanes)
+
+
+def _until_repeated(states: Iterator[tuple[int | None, ...]]) -> Iterator[tuple[int | None, ...]]:
+    seen = set()
+    for state in states:
+        yield state
+        if state in seen:
+            return
+        seen.add(state)

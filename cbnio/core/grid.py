@@ -1,0 +1,66 @@
+"""Nodes in rows against cases, such as attractors, in columns: one table for every output."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from cbnio.core.display import html_table
+
+Cell = int | tuple[int, ...] | range | None
+"""A level, the levels along a cycle, the range within which it varies, or nothing."""
+
+
+class Row(NamedTuple):
+    name: str
+    top: int
+    """The highest level."""
+    cells: Sequence[Cell]
+
+    def texts(self, between: str = " ") -> Iterator[str]:
+        for cell in self.cells:
+            if isinstance(cell, range):
+                yield "*" if len(cell) > self.top else f"{cell[0]}..{cell[-1]}"
+            elif isinstance(cell, tuple):
+                yield (between if self.top < 10 else " ").join(map(str, cell))
+            else:
+                yield "" if cell is None else str(cell)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """``facts`` are rows about whole columns, such as the period. ``notes`` are for pictures."""
+
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Row]
+    facts: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    notes: Sequence[str] = ()
+
+    def lines(self) -> list[Sequence[object]]:
+        """The header and all rows. Facts stand in parentheses, apart from nodes of their name."""
+        return [
+            ["node", *self.columns],
+            *([f"({name})", *values] for name, values in self.facts.items()),
+            *([row.name, *row.texts()] for row in self.rows),
+        ]
+
+
+class Tabular:
+    """A result that a notebook shows, and `write` saves or draws, as a `Grid`."""
+
+    def grid(self) -> Grid:
+        raise NotImplementedError
+
+    def _repr_html_(self) -> str:
+        grid = self.grid()
+        header, *rows = grid.lines()
+        return html_table(" ".join([f"{grid.title}.", *grid.notes]), header, rows, len(rows))
+
+
+def brief(fact: object) -> str:
+    """A fact for the eye. A number with a fraction is a share."""
+    if isinstance(fact, float):
+        return "<0.01%" if 0 < fact < 0.0001 else f"{100 * fact:.3g}%"
+    if isinstance(fact, int) and fact >= 10**6:
+        return f"{str(fact)[0]}.{str(fact)[1]}e{len(str(fact)) - 1}"
+    return "" if fact is None else str(fact)

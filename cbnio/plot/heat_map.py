@@ -1,0 +1,189 @@
+"""Named rows of coloured cells: nodes against attractors, or against the rounds of random runs."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, to_hex
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+
+from cbnio.core.errors import counted
+from cbnio.core.grid import Grid, Row, brief
+from cbnio.core.series import Shares
+from cbnio.plot import page
+
+_MOST_ROWS = 2_000
+_MOST_COLUMNS = 60
+_MOST_ROOMY_ROWS = 30
+_ROWS_IN_A_PANEL = 70
+_PANEL_GAP = 18
+_SHADES = LinearSegmentedColormap.from_list("level", [page.PALE_BLUE, page.BLUE])
+_VARIES = "varies"
+
+
+class _Panels:
+    """Labelled rows, cut into panels that stand side by side if there are many."""
+
+    def __init__(self, names: Sequence[str]) -> None:
+        page.refuse_if_over(_MOST_ROWS, len(names), "rows", "Pick some with --show, or write .csv")
+        self.names = list(map(page.shown_name, names))
+        self.row, self.font = (15.0, 8.0) if len(names) <= _MOST_ROOMY_ROWS else (9.0, 6.5)
+
+    def lay_out(
+        self, width: float, above: float, below: float, labels: Sequence[str] = ()
+    ) -> tuple[Figure, Axes, list[tuple[float, range]]]:
+        """The sheet with the names on it, and each panel's left edge and rows."""
+        total = max(1, len(self.names))
+        square = math.sqrt(total * self.row / (width + 100))
+        height = math.ceil(total / min(math.ceil(total / _ROWS_IN_A_PANEL), math.ceil(square)))
+        panels, right = [], 0.0
+        for first in range(0, total, height):
+            rows = range(first, min(len(self.names), first + height))
+            texts = [*labels, *(self.names[row] for row in rows), " "]
+            right += max(page.text_width(text, self.font) for text in texts) + 6
+            panels.append((right, rows))
+            right += width + _PANEL_GAP
+        figure, sheet = page.blank_sheet(right - _PANEL_GAP + 2, above + height * self.row + below)
+        for left, rows in panels:
+            for place, row in enumerate(rows):
+                self.label(sheet, left - 4, above + (place + 0.5) * self.row, self.names[row])
+        return figure, sheet, panels
+
+    def label(
+        self, sheet: Axes, x: float, y: float, text: str, align: str = "right", ink: str = page.INK
+    ) -> None:
+        sheet.text(x, y, text, size=self.font, ha=align, va="center_baseline", color=ink)
+
+
+def grid_figure(grid: Grid) -> Figure:
+    columns = range(min(len(grid.columns), _MOST_COLUMNS))
+    panels = _Panels([row.name for row in grid.rows])
+    facts = {name: [brief(row[c])[:12] for c in columns] for name, row in grid.facts.items()}
+    headings = [page.shown_name(grid.columns[c]) for c in columns]
+    # Many columns stand close together, with their headings upright and without their facts.
+    is_dense = len(columns) > 20
+    facts = {} if is_dense else facts
+    edges = [0.0]
+    for column in columns:
+        texts = [] if is_dense else [headings[column], *(row[column] for row in facts.values())]
+        cells = (row.cells[column] for row in grid.rows)
+        steps = max((len(cell) for cell in cells if isinstance(cell, tuple)), default=1)
+        widths = (page.text_width(text or " ", panels.font) + 7 for text in texts)
+        edges.append(edges[-1] + max(panels.row + 3, 0.7 * panels.row * steps + 3, *widths))
+    longest = max((page.text_width(text, panels.font) for text in headings), default=0)
+    above = longest + 6 if is_dense else (1 + len(facts)) * panels.row + 3
+    figure, sheet, places = panels.lay_out(edges[-1], above, 2, list(facts))
+    shapes: dict[str, list[Path]] = defaultdict(list)
+    for left, rows in places:
+        for line, name in enumerate(facts, 1):
+            panels.label(sheet, left - 4, (line + 0.5) * panels.row, name, ink="#555555")
+        for column in columns:
+            start, width = left + edges[column], edges[column + 1] - edges[column] - 3
+            middle = start + width / 2
+            if is_dense:
+                heading = headings[column]
+                sheet.text(middle, above - 3, heading, size=panels.font, ha="center", rotation=90)
+            else:
+                for line, texts in enumerate((headings, *facts.values())):
+                    panels.label(sheet, middle, (line + 0.5) * panels.row, texts[column], "center")
+            for place, row in enumerate(rows):
+                top = above + place * panels.row
+                parts = list(_parts(grid.rows[row], column))
+                for step, (fill, text, ink) in enumerate(parts):
+                    x, part = start + step * width / len(parts), width / len(parts)
+                    shapes[fill].append(_box(x + 0.25, top + 0.5, part - 0.5, panels.row - 1))
+                    if text:
+                        panels.label(sheet, x + part / 2, top + panels.row / 2, text, "center", ink)
+    for fill, boxes in shapes.items():
+        sheet.add_artist(PathPatch(Path.make_compound_path(*boxes), **_style(fill)))
+    size = max(8, figure.get_figwidth() * 0.8)
+    page.add_heading(figure, grid.title, _notes(grid), _key(grid, list(shapes)), size)
+    return figure
+
+
+def _parts(row: Row, column: int) -> Iterator[tuple[str, str, str]]:
+    """The fill, the text and its ink for each step of a cell. Only levels need a text."""
+    cell = row.cells[column]
+    if isinstance(cell, range):
+        yield _VARIES, f"{cell[0]}–{cell[-1]}" * (row.top > 1), page.INK
+    elif cell is None:
+        yield "#fafafa", "", page.INK
+    else:
+        for level in cell if isinstance(cell, tuple) else [cell]:
+            ink = "white" if level > row.top / 2 else page.INK
+            yield _shade(level / row.top), str(level) * (row.top > 1), ink
+
+
+def _shade(share: float) -> str:
+    return to_hex(_SHADES(float(share)))
+
+
+def _style(fill: str) -> dict[str, Any]:
+    if fill == _VARIES:
+        return {"facecolor": page.PALE_ORANGE, "edgecolor": "#e8a070", "hatch": "////", "lw": 0}
+    return {"facecolor": fill, "lw": 0}
+
+
+def _box(left: float, top: float, width: float, height: float) -> Path:
+    right, bottom = left + width, top + height
+    corners = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)]
+    return Path(corners, closed=True)
+
+
+def _key(grid: Grid, fills: Sequence[str]) -> list[Artist]:
+    on = "on, or highest level" if any(row.top > 1 for row in grid.rows) else "on"
+    labels = {_shade(1): on, _shade(0): "off", _VARIES: "varies"}
+    return [Patch(label=label, **_style(fill)) for fill, label in labels.items() if fill in fills]
+
+
+def _notes(grid: Grid) -> list[str]:
+    notes = list(grid.notes)
+    if any(isinstance(cell, tuple) for row in grid.rows for cell in row.cells[:_MOST_COLUMNS]):
+        notes.append("A split cell shows the steps of a cycle, from left to right.")
+    if len(grid.columns) > _MOST_COLUMNS:
+        notes.append(f"The first {_MOST_COLUMNS} columns are drawn.")
+    return [" ".join(notes)]
+
+
+def shares_figure(shares: Shares) -> Figure:
+    courses = sorted(shares.courses(), key=lambda course: not course.is_control)
+    panels = _Panels([f"{c.name} *" if c.is_control else c.name for c in courses])
+    page.refuse_if_over(10_000, shares.length, "time points", "Write a table such as .csv instead")
+    width = min(330.0 if len(courses) <= _ROWS_IN_A_PANEL else 160.0, 24.0 * shares.length)
+    column, above = width / shares.length, 6
+    figure, sheet, places = panels.lay_out(width, above, 30)
+    limits = sheet.get_xlim(), sheet.get_ylim()
+    values = numpy.array([numpy.array(course.levels) / course.top for course in courses])
+    ticks = MaxNLocator(8, steps=[1, 2, 5, 10], integer=True).tick_values(0, shares.length)
+    release = Line2D([], [], color=page.ORANGE, linewidth=1.1, linestyle=(0, (3, 1.5)))
+    for left, rows in places:
+        bottom = above + len(rows) * panels.row
+        extent = (left, left + width, bottom, above)
+        cells = _SHADES(values[rows.start : rows.stop])
+        sheet.imshow(cells, extent=extent, aspect="auto", interpolation="none")
+        borders = [above + place * panels.row for place in range(1, len(rows))]
+        sheet.hlines(borders, left, left + width, color="white", linewidth=0.8)
+        for time in (round(tick) for tick in ticks if 0 <= tick < shares.length):
+            panels.label(sheet, left + (time + 0.5) * column, bottom + 8, str(time), "center")
+        panels.label(sheet, left + width / 2, bottom + 20, "round of updates", "center")
+        if 0 < shares.schedule.length < shares.length:
+            x = left + shares.schedule.length * column
+            sheet.plot([x, x], [0, bottom + 2], color=page.ORANGE, lw=1.1, ls=(0, (3, 1.5)))
+    sheet.set(xlim=limits[0], ylim=limits[1])
+    key: list[Artist] = [Patch(facecolor=_shade(n / 4), label=f"{n / 4:.0%}") for n in range(5)]
+    if 0 < shares.schedule.length < shares.length:
+        release.set_label(f"controls (*) released after round {shares.schedule.length - 1}")
+        key.append(release)
+    notes = ["For a multi-valued species, its mean level as a share of its highest."]
+    title = f"Share of asynchronous runs in which each of {counted(len(courses), 'node')} is on"
+    size = max(8, figure.get_figwidth() * 0.8)
+    page.add_heading(figure, title, notes * any(c.top > 1 for c in courses), key, size)
+    return figure
