@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from cbnio.analysis.minimization.tradeoff import tradeoff as tradeoff
     from cbnio.analysis.orbits.listing import iter_orbits as iter_orbits
     from cbnio.analysis.orbits.listing import orbits as orbits
-    from cbnio.analysis.simulation import simulate as simulate
+    from cbnio.analysis.simulation.simulate import simulate as simulate
     from cbnio.analysis.steering.plan import Plan as Plan
     from cbnio.analysis.steering.steer import steer as steer
     from cbnio.batch.row import BatchRow as BatchRow
@@ -42,7 +42,7 @@ else:
         "analysis.minimization.tradeoff": ["tradeoff"],
         "analysis.minimization.minimize": ["minimize"],
         "analysis.orbits.listing": ["iter_orbits", "orbits"],
-        "analysis.simulation": ["simulate"],
+        "analysis.simulation.simulate": ["simulate"],
         "analysis.steering.plan": ["Plan"],
         "analysis.steering.steer": ["steer"],
         "analysis.conjunctive.structure": [
@@ -68,8 +68,12 @@ else:
             return importlib.import_module("cbnio.adapters")
         if name not in _HOMES:
             raise AttributeError(f"module 'cbnio' has no attribute {name!r}")
-        globals()[name] = getattr(importlib.import_module(f"cbnio.{_HOMES[name]}"), name)
-        return globals()[name]
+        found = getattr(importlib.import_module(f"cbnio.{_HOMES[name]}"), name)
+        if not isinstance(found, type):
+            from cbnio.adapters.arguments import lenient
+
+            found = lenient(found, __name__)
+        return globals().setdefault(name, found)
 
     def __dir__() -> list[str]:
         return [*__all__, "__version__"]
