@@ -4,36 +4,97 @@ from cbnio.analysis.conjunctive.conjunctions import CheckReport, Violation, chec
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, fields_of, print_json
 from cbnio.core.errors import counted
+from cbnio.core.model import Model
+from cbnio.formats.files.source import load
+from cbnio.formats.reading import read_source
+
+_USES = {
+    "orbits": "list its attractors",
+    "intervene": "find the lasting interventions that force a phenotype",
+    "steer": "find a time course of controls that reaches a target",
+    "simulate": "run it",
+    "convert": "write it in another format",
+}
 
 
 @click.command("check")
 @arguments.model_argument
+@click.option(
+    "--validate", is_flag=True, help="Add libSBML's errors and warnings for an SBML file."
+)
 @arguments.json_flag
 @arguments.full_flag
-def command(model_file: arguments.ModelFile, as_json: bool, full: bool) -> int:
+def command(model_file: arguments.ModelFile, validate: bool, as_json: bool, full: bool) -> int:
     """Describe a model and verify each rule.
 
-    Exits with 0 if every rule is a conjunction (an AND of activators), and with 1 if not.
+    Exits with 0 if every rule is a conjunction (an AND of activators), and with 1 if not. With
+    --validate, exits with 0 if the file is valid SBML, and with 1 if not.
 
     \b
     Example:
       cbnio check models/dna_damage.bnet
+      cbnio check models/two_cycles.sbml --validate
     """
-    model, format_id = model_file.read_with_format()
-    report = check(model)
-    if as_json:
-        print_json({"format": format_id, **fields_of(report)})
-    else:
-        with Page(full) as page:
-            page.line(f"Read as {format_id}")
-            _show_graph(page, report)
-            _show_rules(page, report)
+    with Page(full) as page:
+        if validate:
+            return _check_and_validate(model_file, page, as_json)
+        model, format_id = model_file.read_with_format()
+        report = check(model)
+        if as_json:
+            print_json({"format": format_id, **fields_of(report)})
+        else:
+            _show_model(page, model, format_id, report)
     return STATUS["yes" if report.conjunctive else "no"]
 
 
-def _show_graph(page: Page, report: CheckReport) -> None:
+def _check_and_validate(model_file: arguments.ModelFile, page: Page, as_json: bool) -> int:
+    from cbnio.cli.findings import show_findings
+    from cbnio.formats.models.sbml.official.validation import errors_in, validate_source
+
+    source = load(arguments.readable(model_file.path))
+    findings = validate_source(source)
+    document: dict[str, object] = {"format": "sbml"}
+    try:
+        model, format = read_source(source, model_file.from_format)
+        for values in model_file.fix:
+            model = model.fixed(arguments.state_from(model, values) or {})
+        report = check(model)
+        document |= fields_of(report)
+        if not as_json:
+            _show_model(page, model, format.id, report)
+    finally:  # the verdict matters most on a file that cbnio refuses
+        if as_json:
+            print_json({**document, "validation": findings})
+        else:
+            show_findings(page, findings)
+    return STATUS["no" if errors_in(findings) else "yes"]
+
+
+def _show_model(page: Page, model: Model, format_id: str, report: CheckReport) -> None:
+    page.line(f"Read as {format_id}")
     page.line(f"{counted(len(report.nodes), 'node')}, {counted(report.edges, 'edge')}")
-    page.paragraph(f"Inputs ({len(report.inputs):,}): {page.names(report.inputs)}")
+    if not report.conjunctive:
+        page.line("cbnio can work on this model:")
+        for name, use in _USES.items():
+            page.line(f"  cbnio {name:<10} {use}")
+    _show_nodes(page, model, report)
+    _show_graph(page, report)
+    _show_rules(page, report)
+
+
+def _show_nodes(page: Page, model: Model, report: CheckReport) -> None:
+    inputs = [
+        species.name for species in model.grouped(map(model.index.__getitem__, report.inputs))
+    ]
+    page.paragraph(f"Inputs ({len(inputs):,}): {page.names(inputs)}")
+    if ranges := [f"{name}=0..{len(s.nodes)}" for name, s in model.multi_valued.items()]:
+        page.paragraph(f"Multi-valued ({len(ranges):,}): {page.names(ranges)}")
+    values = model.fixed_values
+    if fixed := [f"{s.name}={sum(values[n] for n in s.nodes)}" for s in model.grouped(values)]:
+        page.paragraph(f"Fixed ({len(fixed):,}): {page.names(fixed)}")
+
+
+def _show_graph(page: Page, report: CheckReport) -> None:
     if report.loop_number:
         page.line(f"Strongly connected, with loop number {report.loop_number}")
         return
@@ -50,7 +111,6 @@ def _show_rules(page: Page, report: CheckReport) -> None:
     page.line(f"Not conjunctive in {counted(len(report.violations), 'rule')}:")
     for violation in page.each(report.violations, 12):
         _show_violation(page, violation)
-    page.line("`cbnio steer` and `cbnio minimize` work on this model all the same.")
 
 
 def _show_violation(page: Page, violation: Violation) -> None:

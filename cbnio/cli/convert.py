@@ -1,17 +1,30 @@
+import io
+from typing import IO
+
 import click
 
 from cbnio.cli import arguments
 from cbnio.cli.output import print_json
-from cbnio.export import write
+from cbnio.core.errors import CbnioError
+from cbnio.core.model import Model
+from cbnio.export import write, writers_for
+from cbnio.formats.files.saving import save
+from cbnio.formats.files.source import Source
+from cbnio.formats.models import sbml
 
 
 @click.command("convert")
 @arguments.model_argument
 @click.argument("output", metavar="OUT")
 @arguments.to_option
+@click.option("--validate", is_flag=True, help="Write SBML only if libSBML finds no error in it.")
 @arguments.json_flag
 def command(
-    model_file: arguments.ModelFile, output: str, to_format: str | None, as_json: bool
+    model_file: arguments.ModelFile,
+    output: str,
+    to_format: str | None,
+    validate: bool,
+    as_json: bool,
 ) -> None:
     """Write a model in another format.
 
@@ -24,7 +37,26 @@ def command(
     """
     (file,) = arguments.writable([output], as_json)
     arguments.refuse_to_overwrite([model_file.path], [output])
+    if validate and writers_for(Model, [file], to_format) != [sbml.FORMAT]:
+        remedy = "Write a .sbml file, or leave --validate out"
+        raise CbnioError("only SBML can be validated", remedy, file=output)
     model = model_file.read()
-    renamed = write(model, file, format=to_format)
+    if validate:
+        report = _write_validated(model, file)
+    else:
+        report = {"renamed": write(model, file, format=to_format)}
     if as_json:
-        print_json({"output": output, "nodes": model.nodes, "renamed": renamed})
+        print_json({"output": output, "nodes": model.nodes, **report})
+
+
+def _write_validated(model: Model, file: str | IO[bytes]) -> dict[str, object]:
+    from cbnio.formats.models.sbml.official.validation import approve
+
+    draft = io.BytesIO()
+    renamed = write(model, draft, format=sbml.FORMAT.id)
+    findings = approve(Source(file if isinstance(file, str) else "the output", draft.getvalue()))
+    if isinstance(file, str):
+        save([(file, draft.getvalue())])
+    else:
+        file.write(draft.getvalue())
+    return {"renamed": renamed, "validation": findings}

@@ -16,14 +16,25 @@ RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 
 
 def math(expression):
-    """MathML for nested tuples such as ("eq", "a", 1). Markup stays as it is."""
+    """MathML for nested tuples such as ("eq", "a", 1) or ("f()", "a"). Markup stays as it is."""
     if isinstance(expression, tuple):
-        return f"<apply><{expression[0]}/>{''.join(map(math, expression[1:]))}</apply>"
+        head, operands = expression[0], list(map(math, expression[1:]))
+        if head == "piecewise":
+            pairs = zip(operands[::2], operands[1::2], strict=False)
+            parts = [f"<piece>{value}{condition}</piece>" for value, condition in pairs]
+            parts += [f"<otherwise>{operands[-1]}</otherwise>"] * (len(operands) % 2)
+            return f"<piecewise>{''.join(parts)}</piecewise>"
+        operator = f"<ci>{head[:-2]}</ci>" if head.endswith("()") else f"<{head}/>"
+        return f"<apply>{operator}{''.join(operands)}</apply>"
     if isinstance(expression, bool):
         return f"<{str(expression).lower()}/>"
     if isinstance(expression, str):
         return expression if expression.startswith("<") else f"<ci> {expression} </ci>"
     return f"<cn> {expression} </cn>"
+
+
+def formula(expression):
+    return f'<math xmlns="http://www.w3.org/1998/Math/MathML">{math(expression)}</math>'
 
 
 def species(id_, content="", **values):
@@ -41,12 +52,12 @@ def transition(outputs, *terms, default=0, inputs="", content=""):
     text = "" if default is None else f'<qual:defaultTerm qual:resultLevel="{default}"/>'
     for level, condition in terms:
         text += (
-            f'<qual:functionTerm qual:resultLevel="{level}">'
-            f'<math xmlns="http://www.w3.org/1998/Math/MathML">{math(condition)}</math>'
+            f'<qual:functionTerm qual:resultLevel="{level}">{formula(condition)}'
             "</qual:functionTerm>"
         )
+    inputs = inputs and f"<qual:listOfInputs>{inputs}</qual:listOfInputs>"
     return (
-        f"<qual:transition>{content}<qual:listOfInputs>{inputs}</qual:listOfInputs>"
+        f"<qual:transition>{content}{inputs}"
         f"<qual:listOfOutputs>{listed}</qual:listOfOutputs>"
         f"<qual:listOfFunctionTerms>{text}</qual:listOfFunctionTerms></qual:transition>"
     )

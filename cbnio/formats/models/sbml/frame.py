@@ -1,7 +1,7 @@
 """The document around the species and transitions: its model, compartments and layout."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from itertools import filterfalse
 
 from lxml import etree
@@ -10,6 +10,7 @@ from cbnio.formats.files.safexml import Element, local_name
 from cbnio.formats.models.sbml.annotations import repaired_descriptions
 from cbnio.formats.models.sbml.layout import repair_layouts
 from cbnio.formats.models.sbml.markup import attribute_text, tag
+from cbnio.formats.models.sbml.passengers import passengers, unload
 from cbnio.formats.models.sbml.remnants import Remnant, Remnants
 from cbnio.formats.models.sbml.vocabulary import CBNIO, CORE, DESCRIPTIONS, LAYOUT, RECORD
 
@@ -23,9 +24,12 @@ _ALLOWED_ATTRIBUTES = {
 
 
 class Frame:
-    """Make it once the species have their ids, which take precedence over all others."""
+    """Make it once the species have their ids, which take precedence over all others.
 
-    def __init__(self, remnants: Remnants) -> None:
+    The passengers that are ``unloaded`` move into the model's annotation.
+    """
+
+    def __init__(self, remnants: Remnants, unloaded: Collection[str] = ()) -> None:
         self._remnants = remnants
         self._model = next(remnants.root.iterchildren("{*}model"))
         self._entries: list[str] = []
@@ -39,7 +43,11 @@ class Frame:
                 self.retire(remnant)
             if name in _QUAL_LISTS or (name.startswith("listOf") and not len(child)):
                 self._model.remove(child)
+        for element in unload(self._model, unloaded):
+            text = etree.tostring(element, encoding="unicode", with_tail=False)
+            self.record("former", {"element": local_name(element.tag)}, text)
         self._repair_elements()
+        self.has_passengers = bool(passengers(self._model))
         splits = self._model.iterfind(f"{{*}}annotation/{RECORD}/{{{CBNIO}}}split")
         self._splits = {entry.get("species"): entry for entry in splits}
 
@@ -54,7 +62,8 @@ class Frame:
                     del element.attrib[stray]
             if name == "compartment":
                 element.set("id", self._remnants.ids.kept(id_ or _DEFAULT_COMPARTMENT))
-                element.set("constant", element.get("constant", "true"))
+                is_variable = element.get("constant", "").strip().lower() in ("false", "0")
+                element.set("constant", "false" if is_variable else "true")
                 self._compartments.setdefault(id_ or "", element.attrib["id"])
             elif id_ is not None and name in ("model", "species", "parameter", "reaction"):
                 element.set("id", self._remnants.ids.kept(id_))

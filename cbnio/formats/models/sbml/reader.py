@@ -27,6 +27,24 @@ _MOST_ADDED_NODES = 10_000
 
 def read_model(source: Source) -> Model:
     data = utf8(source)
+    flat = _flattened(data) if b"listOfSubmodels" in data else None
+    if flat is None:
+        return _model(source.name, data)
+    try:
+        return _model(source.name, flat, with_lines=False)
+    except CbnioError as error:
+        error.cause, error.line = f"with its submodels flattened, {error.cause}", None
+        raise
+
+
+def _flattened(data: bytes) -> bytes | None:
+    from cbnio.formats.models.sbml.official.flattening import flattened
+
+    return flattened(data)
+
+
+def _model(file: str, data: bytes, with_lines: bool = True) -> Model:
+    """Without lines where ``data`` is not what the user's file holds."""
     structure = read_structure(data)
     notices = Notices()
     transitions = settled_transitions(structure, notices)
@@ -50,14 +68,14 @@ def read_model(source: Source) -> Model:
                 lines[node] = line
             if species.initial_level is not None and species.initial_level <= levels[id_]:
                 initial[node] = int(species.initial_level >= level)
-    notices.give(source.name)
-    _tell_what_changed(source.name, structure, levels)
+    notices.give(file, with_lines)
+    _tell_what_changed(file, structure, levels)
     multi_valued = {id_: tuple(own) for id_, own in nodes.items() if len(own) > 1}
     if recorded := {id_: split.nodes for id_, split in structure.splits.items()}:
-        multi_valued = recorded_levels(logic, recorded, source.name) | multi_valued
+        multi_valued = recorded_levels(logic, recorded, file) | multi_valued
     metadata = Metadata(
         title=structure.title,
-        lines=lines,
+        lines=lines if with_lines else {},
         initial=initial,
         controls=tuple(names[id_] for id_ in dict.fromkeys(structure.controls) if id_ in names),
         ids={node: id_ for id_, node in names.items()},

@@ -236,9 +236,6 @@ def _add_model(structure: Structure, root: Element) -> None:
         cause = f"the SBML holds {len(models) or 'no'} models"
         raise CbnioError(cause, "Export one model as SBML-qual", line=line_of(root))
     model = models[0]
-    if (submodel := model.find("{*}listOfSubmodels/*")) is not None:
-        cause = "this is a hierarchical model (SBML comp)"
-        raise CbnioError(cause, "Flatten it first", line=line_of(submodel))
     _refuse_misplaced(model)
     if not structure.species:
         _refuse_without_species(model)

@@ -4,12 +4,14 @@ The document is put together as text, since a tree of a large model would take g
 """
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
+from cbnio.core.errors import listing, warn
 from cbnio.core.model import Model
 from cbnio.core.names import is_identifier
 from cbnio.formats.models.sbml.frame import Frame
 from cbnio.formats.models.sbml.markup import attribute_text, tag
+from cbnio.formats.models.sbml.passengers import rejected
 from cbnio.formats.models.sbml.remnants import NOTHING, Remnant, TransitionRemnant, read_remnants
 from cbnio.formats.models.sbml.transitions import TransitionWriter
 from cbnio.formats.models.sbml.vocabulary import LEVEL_ID
@@ -18,18 +20,30 @@ _NO_TRANSITION = TransitionRemnant()
 
 
 def write_model(model: Model) -> bytes:
-    return _Writer(model).document()
+    unloaded: dict[str, str] = {}
+    while True:
+        writer = _Writer(model, unloaded)
+        document = writer.document()
+        found = rejected(document) if writer.has_passengers or unloaded else {}
+        if found.keys() <= unloaded.keys():
+            break
+        unloaded |= found
+    if unloaded:
+        faults = listing(f"{name} ({kind})" for name, kind in unloaded.items())
+        warn(f"these parts of the source are not valid SBML, and move into an annotation: {faults}")
+    return document
 
 
 class _Writer:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, unloaded: Collection[str]) -> None:
         self._model, self._metadata = model, model.metadata
         self._controls = dict.fromkeys(n for n in model.metadata.controls if n in model.logic)
         self._source = read_remnants(model.metadata.documents.get("sbml"))
         self._origins, self._heirs = self._traced()
         self._ids = self._node_ids()
         self._new_ids = {old: self._ids[node] for old, node in self._heirs.items()}
-        self._frame = Frame(self._source)
+        self._frame = Frame(self._source, unloaded)
+        self.has_passengers = self._frame.has_passengers
         self._constants = self._constant_nodes()
 
     def _traced(self) -> tuple[dict[str, str], dict[str, str]]:

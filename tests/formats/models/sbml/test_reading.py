@@ -27,8 +27,16 @@ OPERATORS = {
     "plus": lambda *values: sum(values),
     "times": lambda *values: math.prod(values),
     "minus": lambda *values: values[0] - values[1] if values[1:] else -values[0],
+    "min": lambda *values: min(values),
+    "max": lambda *values: max(values),
+    "abs": abs,
+    "floor": math.floor,
+    "ceiling": math.ceil,
+    "piecewise": lambda one, holds, other: one if holds else other,
 }
 OPERAND_COUNTS = {"not": [1], "implies": [2], "neq": [2], "minus": [1, 2]}
+OPERAND_COUNTS |= {"min": [1, 2, 3], "max": [1, 2, 3], "piecewise": [3]}
+OPERAND_COUNTS |= {"abs": [1], "floor": [1], "ceiling": [1]}
 
 
 def random_expression(chance, names, depth):
