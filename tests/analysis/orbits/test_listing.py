@@ -77,28 +77,35 @@ def test_a_long_orbit_is_found_without_unrolling_it():
     assert ([orbit.period for orbit in found.orbits], found.complete) == ([4096], True)
 
 
-def test_orbits_equal_boolnets_on_small_published_models(corpus):
+@pytest.mark.parametrize("mutated", [False, True])
+def test_orbits_and_basins_equal_boolnets_on_small_published_models(corpus, mutated):
     small = [name for name, row in expected_rows().items() if row["nodes"] <= 20]
     paths = [corpus / "bnet" / f"{name}.bnet" for name in small] + [MODELS / "dna_damage.bnet"]
-    script = """
-    for (path in args) {
+    script = f"""
+    for (path in args) {{
       net <- suppressWarnings(loadNetwork(path))
       net$fixed[] <- -1
-      found <- getAttractors(net, returnTable = FALSE)
+      if ({str(mutated).upper()}) net <- fixGenes(net, net$genes[c(2, 4)], c(0, 1))
+      found <- getAttractors(net)
       cat("model", net$genes, "\\n")
-      for (orbit in found$attractors) {
+      for (orbit in found$attractors) {{
         bits <- sapply(orbit$involvedStates, function(code)
           paste(as.integer(intToBits(code))[seq_along(net$genes)], collapse = ""))
-        cat(bits, "\\n")
-      }
-    }
+        cat(orbit$basinSize, bits, "\\n")
+      }}
+    }}
     """
     blocks = run_r(script, *paths).split("model ")[1:]
     assert len(blocks) == len(paths) > 40
     for path, block in zip(paths, blocks, strict=True):
         genes, *orbits = map(str.split, block.splitlines())
-        found = cbnio.orbits(cbnio.read(path))
+        fixed = {genes[1]: 0, genes[3]: 1} if mutated else {}
+        found = cbnio.orbits(path, fix=fixed, basins=True)
         order = [genes.index(node) for node in found.nodes]
-        expected = {frozenset("".join(s[n] for n in order) for s in orbit) for orbit in orbits}
+        expected = {
+            frozenset("".join(s[n] for n in order) for s in orbit): float(basin)
+            for basin, *orbit in orbits
+        }
         assert found.complete, path
-        assert {frozenset(orbit.states) for orbit in found.orbits} == expected, path
+        states = 2 ** (len(genes) - len(fixed))
+        assert {frozenset(o.states): o.basin * states for o in found.orbits} == expected, path
