@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import click
 
 from cbnio.analysis.orbits.listing import orbits
@@ -91,7 +93,7 @@ def command(
 
 def _show(page: Page, found: OrbitList, columns: int, limit: int | None) -> None:
     if found.orbits:
-        grid = found.grid()
+        grid = replace(found, orbits=tuple(page.first(found.orbits, columns))).grid()
         page.grid(grid, len(grid.rows) if found.shown else 30, columns)
         if key := _key(found, grid):
             page.paragraph(key)
@@ -108,6 +110,11 @@ def _show(page: Page, found: OrbitList, columns: int, limit: int | None) -> None
         bound = "--limit" if len(found.orbits) == limit else "--time-limit"
         page.paragraph(
             f"{listed} so far. For more, raise {bound}, or narrow with --fix or --where."
+        )
+    inputs = [each.name for each in found.model.grouped(found.model.locate(found.model.inputs))]
+    if len(inputs) > 1 and len(found.orbits) >= _LISTED_AS_TEXT:
+        page.paragraph(
+            f"Each setting of the inputs has its own orbits. --fix sets them: {page.names(inputs)}"
         )
 
 

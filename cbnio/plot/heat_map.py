@@ -68,9 +68,13 @@ def grid_figure(grid: Grid) -> Figure:
     panels = _Panels([row.name for row in grid.rows])
     facts = {name: [brief(row[c])[:12] for c in columns] for name, row in grid.facts.items()}
     headings = [page.shown_name(grid.columns[c]) for c in columns]
-    # Many columns stand close together, with their headings upright and without their facts.
+    # Many columns stand close together, with their headings upright and their facts in them.
     is_dense = len(columns) > 20
-    facts = {} if is_dense else facts
+    notes = _notes(grid)
+    if is_dense and facts:
+        headings = [" · ".join(texts) for texts in zip(headings, *facts.values(), strict=True)]
+        notes.append(f"Each heading also gives: {' · '.join(facts)}.")
+        facts = {}
     edges = [0.0]
     for column in columns:
         texts = [] if is_dense else [headings[column], *(row[column] for row in facts.values())]
@@ -105,7 +109,7 @@ def grid_figure(grid: Grid) -> Figure:
     for fill, boxes in shapes.items():
         sheet.add_artist(PathPatch(Path.make_compound_path(*boxes), **_style(fill)))
     size = max(8, figure.get_figwidth() * 0.8)
-    page.add_heading(figure, grid.title, _notes(grid), _key(grid, list(shapes)), size)
+    page.add_heading(figure, grid.title, [" ".join(notes)], _key(grid, list(shapes)), size)
     return figure
 
 
@@ -150,7 +154,7 @@ def _notes(grid: Grid) -> list[str]:
         notes.append("A split cell shows the steps of a cycle, from left to right.")
     if len(grid.columns) > _MOST_COLUMNS:
         notes.append(f"The first {_MOST_COLUMNS} columns are drawn.")
-    return [" ".join(notes)]
+    return notes
 
 
 def shares_figure(shares: Shares) -> Figure:

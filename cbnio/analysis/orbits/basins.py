@@ -54,7 +54,7 @@ def _error(share: float, runs: int) -> float:
     """To the further end of Wilson's interval, which has a width even if no run ended here."""
     centre = (share * runs + _Z**2 / 2) / (runs + _Z**2)
     half = _Z * math.sqrt(share * (1 - share) * runs + _Z**2 / 4) / (runs + _Z**2)
-    return round(abs(centre - share) + half, 6)
+    return float(f"{abs(centre - share) + half:.2g}")
 
 
 def _deciding_nodes(model: Model) -> list[int]:

@@ -11,9 +11,9 @@ from cbnio.core.model import Model
 from cbnio.core.states import described
 from cbnio.core.updates import Dynamics
 
-MOST_IN_MODEL_ORDER = 30
+_MOST_IN_MODEL_ORDER = 30
 _LONGEST_CYCLE_SHOWN = 12
-_MOST_COLUMNS_TOLD_APART = 100
+_MOST_COLUMNS_TOLD_APART = 60
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class OrbitList(Tabular):
             Row(each.name, len(each.nodes), [column[n] for column in columns])
             for n, each in enumerate(species)
         ]
-        if self.shown is None and len(rows) > MOST_IN_MODEL_ORDER:
+        if self.shown is None and len(rows) > _MOST_IN_MODEL_ORDER:
             # Read-outs, which drive nothing, are what a paper names its attractors by.
             successors = self.model.wiring.successors
             drives = [any(set(successors[n]) - set(s.nodes) for n in s.nodes) for s in species]
@@ -81,7 +81,7 @@ def _cells(all_species: Sequence[Species], orbit: Orbit) -> list[Cell]:
 
 
 def _telling_first(rows: list[Row], columns: int) -> list[Row]:
-    """A few rows that between them tell the columns apart, the others that differ, and the rest."""
+    """The rows that differ, and if those are many, first a few that tell all columns apart."""
     differing = [n for n, row in enumerate(rows) if len(set(row.cells)) > 1]
     varying = [n for n, row in enumerate(rows) if not all(isinstance(c, int) for c in row.cells)]
     first: list[int] = []
@@ -92,7 +92,7 @@ def _telling_first(rows: list[Row], columns: int) -> list[Row]:
         pairs = zip(kinds, rows[row].cells, strict=False)
         return [numbers.setdefault(pair, len(numbers)) for pair in pairs]
 
-    while differing:
+    while len(differing) > _MOST_IN_MODEL_ORDER:
         best = max(differing, key=lambda row: max(split_by(row)))
         if split_by(best) == kinds:
             break
