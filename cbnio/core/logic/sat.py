@@ -1,5 +1,6 @@
 """A thin door to the SAT solver, and the clauses that stand for a formula."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from types import TracebackType
 from typing import Self
@@ -12,6 +13,7 @@ Rails = tuple[Sequence[int], Sequence[int]]
 
 # CaDiCaL cannot be interrupted, so it runs in slices with a look at the clock between them.
 _CONFLICTS_PER_SLICE = 500
+_VARIABLES_FOR_A_FULL_SLICE = 20_000  # a conflict takes longer with more of them
 _CLAUSES_PER_SLICE = 10_000
 
 
@@ -62,11 +64,12 @@ class Solver:
         """
         import pysolvers
 
-        spent = 0
+        spent, share = 0, _VARIABLES_FOR_A_FULL_SLICE / max(self._count, 1)
+        budget = math.ceil(_CONFLICTS_PER_SLICE * min(share, 1))
         while conflicts is None or spent < conflicts:
             self.deadline.check()
             check_time()
-            self._solver.conf_budget(_CONFLICTS_PER_SLICE)
+            self._solver.conf_budget(budget)
             try:
                 found: bool | None = self._solver.solve_limited(assumptions)
             except pysolvers.error:  # how the solver reports Ctrl-C
@@ -75,7 +78,7 @@ class Solver:
                 self._solution = self._solver.get_model() or []
             if found is not None:
                 return found
-            spent += _CONFLICTS_PER_SLICE
+            spent += budget
         return None
 
     def values(self, variables: Iterable[int]) -> list[int]:
