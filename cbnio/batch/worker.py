@@ -20,7 +20,34 @@ from cbnio.formats.registry import list_formats
 
 _POLL_SECONDS = 0.1
 _ORPHAN_GRACE_SECONDS = 10
-_STARTING = threading.Lock()
+
+
+class _Parenthood:
+    """Dask's workers are daemons, which may have no children for fear of orphans. Ours exit.
+
+    A pool replaces its process whenever that dies, so the ban is lifted while any pool is open.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pools = 0
+        self._was_daemon = False
+
+    def begin(self) -> None:
+        process = multiprocessing.current_process()
+        with self._lock:
+            if not self._pools:
+                self._was_daemon, process.daemon = process.daemon, False
+            self._pools += 1
+
+    def end(self) -> None:
+        with self._lock:
+            self._pools -= 1
+            if not self._pools:
+                multiprocessing.current_process().daemon = self._was_daemon
+
+
+_PARENTHOOD = _Parenthood()
 
 
 class Worker:
@@ -53,6 +80,7 @@ class Worker:
         if pool:
             pool.stop()  # type: ignore[no-untyped-call]
             pool.join()
+            _PARENTHOOD.end()
 
     def _schedule(self, task: Task) -> "pebble.ProcessFuture[Any]":
         if self._pool and not self._pool.active:
@@ -64,8 +92,9 @@ class Worker:
         # Not a fork: the caller has threads, whose locks a fork would copy while they are held.
         context: Any = multiprocessing.get_context("spawn")
         self._pool = pool = pebble.ProcessPool(1, initializer=_prepare, context=context)
+        _PARENTHOOD.begin()
         try:
-            with _STARTING, _children_allowed(), _interrupts_blocked():
+            with _interrupts_blocked():
                 ready = pool.schedule(os.getpid)
             self._result(ready)
         except (pebble.ProcessExpired, BrokenExecutor):
@@ -98,17 +127,6 @@ def _manner(exit_code: int | None) -> str:
     if not exit_code:
         return ""
     return f" of signal {-exit_code}" if exit_code < 0 else f" with status {exit_code}"
-
-
-@contextmanager
-def _children_allowed() -> Iterator[None]:
-    """Dask's workers are daemons, which may have no children for fear of orphans. Ours exit."""
-    process = multiprocessing.current_process()
-    was_daemon, process.daemon = process.daemon, False
-    try:
-        yield
-    finally:
-        process.daemon = was_daemon
 
 
 @contextmanager

@@ -76,7 +76,7 @@ EXECUTORS = {
 
 
 @pytest.mark.parametrize("kind", EXECUTORS)
-def test_a_hang_and_a_killed_worker_cost_one_row_each(kind):
+def test_a_hang_and_a_killed_worker_cost_one_row_each(kind, capfd):
     Path("m/die.fault").write_text("die")
     Path("m/hang.fault").write_text("hang")
     with EXECUTORS[kind]() as executor:
@@ -86,6 +86,7 @@ def test_a_hang_and_a_killed_worker_cost_one_row_each(kind):
     assert died.error.startswith("m/die.fault: the worker process died")
     assert hung.error.startswith("m/hang.fault: timed out after 4 s")
     assert hung.sha256 is not None
+    assert capfd.readouterr() == ("", "")
     assert not multiprocessing.active_children()
 
 
