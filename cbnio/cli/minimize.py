@@ -16,7 +16,7 @@ from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, fields_of, print_json, status_line
 from cbnio.cli.set_report import SetReport
 from cbnio.core.errors import CbnioError
-from cbnio.core.runtime import Deadline
+from cbnio.core.runtime import Deadline, delivering
 from cbnio.export import write
 from cbnio.formats.files.source import load
 from cbnio.formats.tables.lists import read_costs
@@ -67,7 +67,8 @@ def command(
     """Find the smallest set of nodes to control.
 
     Exits with 0 if there is a valid set, and says whether it is proved smallest. Exits with 1 if
-    the restrictions leave none. Ctrl-C gives the best set so far.
+    the restrictions leave none, and with 3 if the time ran out before any was found. Ctrl-C gives
+    the best set so far.
 
     \b
     Example:
@@ -95,8 +96,9 @@ def command(
         else:
             result = (tradeoff if show_front else minimize)(model, goal, **options)
     best = result if isinstance(result, Minimum) else result.best
-    if outputs and best.controls is not None:
-        write(result, *outputs)
+    if outputs and isinstance(result, Tradeoff) and result.points:
+        with delivering():
+            write(result, *outputs)
     if as_json:
         details = {key: value for key, value in fields_of(result).items() if key != "best"}
         print_json(fields_of(best) | details)
@@ -104,7 +106,7 @@ def command(
         with Page(full) as page:
             restricted = any(choice)
             SetReport(page, best, costs_file is not None, restricted, max_time).show(result)
-    status = STATUS["no" if best.controls is None else "yes"]
+    status = STATUS["yes" if best.controls is not None else "unknown" if best.stopped_by else "no"]
     if busy_threads():
         atexit.register(_leave_solver_behind, status)
     return status

@@ -30,9 +30,9 @@ class SetReport:
         if self.best.controls is None:
             self._show_refusal()
             return
-        if isinstance(result, Tradeoff):
+        if isinstance(result, Tradeoff) and result.points:
             self._show_front(result)
-        elif isinstance(result, MinimumSets):
+        elif isinstance(result, MinimumSets) and result.sets:
             self._show_sets(result)
         else:
             self._show_set(self.best.controls)
@@ -58,6 +58,9 @@ class SetReport:
 
     def _show_refusal(self) -> None:
         best, page = self.best, self.page
+        if best.stopped_by:
+            page.paragraph(f"unknown: {best.reason} (see --time-limit)")
+            return
         if best.exact:
             page.paragraph(f"No allowed set can reach every {best.goal}{self._within}.")
         else:
@@ -131,6 +134,9 @@ class SetReport:
         bound = self._measure(best.lower_bound)
         if best.optimal:
             page.paragraph(f"Proved {least} at {bound}: no {less} {self._subject} {claim}.")
+        elif not best.lower_bound:
+            page.paragraph(f"Not proved {least}.")
+            return
         else:
             page.paragraph(f"Not proved {least}: no {self._subject} below {bound} {claim}.")
         if not best.exact:

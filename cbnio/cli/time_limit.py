@@ -13,7 +13,7 @@ from cbnio.core.runtime import DEFAULT_TIME_LIMIT, OVERTIME, Deadline, OutOfTime
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_SECONDS_TO_WIND_UP = 0.6
+_SECONDS_TO_WIND_UP = 0.4
 _REASON = "the time limit came before any answer (see --time-limit)"
 
 

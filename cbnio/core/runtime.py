@@ -5,10 +5,12 @@ A time limit holds at three depths:
 1. A search is handed a `Deadline`, calls its ``check``, and reports the best that it has.
 2. Work that is handed none (deciding rules, respelling them, building clauses, a `Solver` without
    a deadline) calls `check_time`. Within ``with deadline:`` that raises `OutOfTime` once the
-   deadline is a second past, so even a limit of 0 lets an ordinary model be prepared.
+   deadline is a second past, so even a limit of 0 lets an ordinary model be prepared. From then
+   on, every other deadline's ``check`` raises it too.
 3. A command with ``time_limit_option`` runs in such a block, and answers ``unknown`` if `OutOfTime`
-   gets out. It does the same if it has printed nothing half a second later still, whatever it was
-   doing: see `cbnio.cli.supervisor`. A command needs no code for either.
+   gets out. It does the same if it has printed nothing a moment later still, whatever it was
+   doing: see `cbnio.cli.supervisor`. A command needs no code for either, and writes its files
+   within `delivering`.
 
 So a public function with a ``time_limit`` has this shape, with everything that asks what a rule
 depends on (``wiring``, ``inputs``, ``violating``, ``circuit_of``) inside the block::
@@ -71,7 +73,7 @@ class Deadline:
         return time.monotonic() >= self._end
 
     def check(self) -> None:
-        if self.expired:
+        if time.monotonic() >= min(self._end, _cutoffs.get()[-1]):
             raise OutOfTime
 
     def shorten_to(self, seconds: float) -> None:

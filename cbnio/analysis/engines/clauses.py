@@ -38,6 +38,7 @@ class RuleClauses:
 
     def require(self, premise: int, fact: Fact, causes: Sequence[int]) -> None:
         """If ``premise`` holds, the literals for the fact's `causes` must bring it about."""
+        self._solver.deadline.check()
         template = self._template(fact)
         helpers = [-variable for variable in self._solver.variables(template.helpers)]
         positive = [premise, *causes, *helpers]
@@ -49,7 +50,6 @@ class RuleClauses:
 
     def link(self, before: Sequence[int], after: Sequence[int]) -> None:
         """With one variable for each node, make ``after`` the successor of ``before``."""
-        self._solver.deadline.check()
         for node, variable in enumerate(after):
             for value, premise in ((0, -variable), (1, variable)):
                 causes = [before[n] if on else -before[n] for n, on in self.causes((node, value))]

@@ -17,7 +17,8 @@ Progress = Callable[[str], None]
 
 _SECONDS_BETWEEN_REPORTS = 0.1
 _GRACE_SECONDS = 0.2
-_LEAST_SECONDS_TO_GUESS = 1.0
+_LEAST_SECONDS_TO_GUESS = 0.5
+_MOST_SHARE = 0.75  # of the time, for a first set. Checking it takes the rest.
 _MOST_PATIENCE = 300
 
 
@@ -173,15 +174,19 @@ class Search:
         if too_large:
             raise TooLarge
 
-    def complete(self, deadline: Deadline, keep_every_set: bool = False) -> None:
-        """All three steps. Even without time left, there is a first set and a try at a bound."""
+    def complete(self, whole: Deadline, share: float = 1, keep_every_set: bool = False) -> None:
+        """All three steps, in a share of the time. A first set may take more, and overtime too."""
+        deadline = whole.share(share)
         # A list holds inclusion-minimal sets only, so its first set is never a rough one.
         hurry = Deadline(
-            None if keep_every_set else max(deadline.remaining, _LEAST_SECONDS_TO_GUESS)
+            None
+            if keep_every_set
+            else max(deadline.remaining * _MOST_SHARE, _LEAST_SECONDS_TO_GUESS)
         )
         with collector_paused():
             start = time.monotonic()
-            self.guess(Deadline(), hurry, keep_every_set)
+            with whole, whole.share(_MOST_SHARE):
+                self.guess(Deadline(), hurry, keep_every_set)
             # Leave time to check and print the answer, which grows with the network as this did.
             deadline = Deadline(max(0.0, deadline.remaining - (time.monotonic() - start) / 4))
             self.pack(Deadline(max(deadline.remaining, _GRACE_SECONDS)))

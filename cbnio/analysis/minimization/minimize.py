@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 from cbnio.analysis.minimization.anytime_search import Progress, Run, Search
 from cbnio.analysis.minimization.posing.arguments import Goal, make_request
+from cbnio.analysis.minimization.preparation import answer_without_search
 from cbnio.analysis.minimization.results import Minimum
-from cbnio.analysis.minimization.verification import found, impossibility, verified_time
+from cbnio.analysis.minimization.verification import found, verified_time
 from cbnio.analysis.restrictions import restrictions
 from cbnio.core.entries import NamesLike
 from cbnio.core.model import Model
@@ -38,7 +39,7 @@ def minimize(
         costs: Numbers, 0 or more, whose sum is minimized. An unlisted node costs 1.
         max_time: The most steps L that the controls may need.
         time_limit: Seconds, or ``None``. At the limit, or on Ctrl-C, the best set so far is
-            returned with a lower bound.
+            returned with a lower bound. It is all nodes if even the rules took too long to decide.
         progress: Called now and then with a line of text.
 
     >>> model = Model.from_rules({"a": "b & c", "b": "a", "c": "a"})
@@ -54,8 +55,8 @@ def minimize(
     with collector_paused():
         limits = restrictions(model, require, forbid, candidates)
         request = make_request(model, goal, limits, costs, max_time)
-        if refusal := impossibility(request):
-            return refusal
+        if answer := answer_without_search(request, deadline):
+            return answer
     run = Run(progress)
     search = Search(request, run)
     with run.step():

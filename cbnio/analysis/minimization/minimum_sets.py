@@ -8,8 +8,9 @@ from functools import partial
 from cbnio.analysis.minimization.anytime_search import Progress, Run, Search
 from cbnio.analysis.minimization.exact.alternatives import Alternatives
 from cbnio.analysis.minimization.posing.arguments import Goal, make_request, whole_number
+from cbnio.analysis.minimization.preparation import answer_without_search
 from cbnio.analysis.minimization.results import MinimumSets
-from cbnio.analysis.minimization.verification import found, impossibility, verified_time
+from cbnio.analysis.minimization.verification import found, verified_time
 from cbnio.analysis.restrictions import restrictions
 from cbnio.core.entries import NamesLike
 from cbnio.core.model import Model
@@ -51,13 +52,15 @@ def minimum_sets(
     limits = restrictions(model, require, forbid, candidates)
     request = make_request(model, goal, limits, costs, max_time)
     model = request.model
-    if refusal := impossibility(request):
-        return MinimumSets(goal, refusal, minimal, (), True, (), (), model.nodes, True)
+    if answer := answer_without_search(request, deadline):
+        if answer.stopped_by:
+            return MinimumSets(goal, answer, minimal, (), False, (), (), (), False)
+        return MinimumSets(goal, answer, minimal, (), True, (), (), model.nodes, True)
 
     run = Run(progress)
     search = Search(request, run)
     with run.step():
-        search.complete(deadline.share(0.5) if minimal else deadline, keep_every_set=True)
+        search.complete(deadline, share=0.5 if minimal else 1, keep_every_set=True)
     times = {search.controls: verified_time(request, search.controls)}
     parts = [Alternatives(part.problem, part.best, minimal) for part in search.parts]
     can_list = not run.is_interrupted and (minimal or search.is_solved)

@@ -14,7 +14,8 @@ class Minimum(Displayed):
     """The cheapest control set that was found, or why there is none.
 
     Attributes:
-        controls: In node order. ``None`` if no allowed set meets the graph condition.
+        controls: In node order. ``None`` if no allowed set meets the graph condition, or, with
+            ``stopped_by``, if it is not known whether one does.
         cost: The sum of the controls' costs. Without costs, their number.
         lower_bound: No allowed set that meets the graph condition costs less.
         optimal: The cost equals the lower bound.

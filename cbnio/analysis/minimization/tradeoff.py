@@ -8,8 +8,9 @@ from typing import NamedTuple
 from cbnio.analysis.minimization.anytime_search import Progress, Run, Search
 from cbnio.analysis.minimization.exact.integer_program import TooLarge
 from cbnio.analysis.minimization.posing.arguments import Goal, Request, make_request
+from cbnio.analysis.minimization.preparation import answer_without_search
 from cbnio.analysis.minimization.results import Point, Tradeoff
-from cbnio.analysis.minimization.verification import found, impossibility, is_exact, verified_time
+from cbnio.analysis.minimization.verification import found, is_exact, verified_time
 from cbnio.analysis.restrictions import restrictions
 from cbnio.core.entries import NamesLike
 from cbnio.core.model import Model
@@ -41,12 +42,12 @@ def tradeoff(
     deadline = Deadline(time_limit)
     limits = restrictions(model, require, forbid, candidates)
     request = make_request(model, goal, limits, costs, max_time)
-    if refusal := impossibility(request):
-        return Tradeoff(goal, refusal, (), True)
+    if answer := answer_without_search(request, deadline):
+        return Tradeoff(goal, answer, (), complete=not answer.stopped_by)
     run = Run(progress)
     cheapest = Search(request, run)
     with run.step():
-        cheapest.complete(deadline.share(0.5))
+        cheapest.complete(deadline, share=0.5)
     front = _Front(cheapest, run)
     if not run.is_interrupted:
         with run.step():

@@ -68,7 +68,6 @@ class Solver:
         budget = math.ceil(_CONFLICTS_PER_SLICE * min(share, 1))
         while conflicts is None or spent < conflicts:
             self.deadline.check()
-            check_time()
             self._solver.conf_budget(budget)
             try:
                 found: bool | None = self._solver.solve_limited(assumptions)

@@ -1,0 +1,32 @@
+"""What precedes every search: decide the rules in time, and see whether any set can do."""
+
+from cbnio.analysis.minimization.posing.arguments import Request
+from cbnio.analysis.minimization.results import Minimum
+from cbnio.analysis.minimization.verification import impossibility
+from cbnio.core.runtime import Deadline, OutOfTime, check_time, collector_paused
+
+
+def answer_without_search(request: Request, deadline: Deadline) -> Minimum | None:
+    """Why no set meets the request, or what is left to say if time runs out before a search."""
+    try:
+        with deadline, collector_paused():
+            for decided in ("wiring", "violating"):  # the model keeps them
+                getattr(request.model, decided)
+                check_time()
+            refusal = impossibility(request)
+            if not refusal:
+                check_time()
+            return refusal
+    except OutOfTime:
+        return _without_knowing_the_rules(request)
+
+
+def _without_knowing_the_rules(request: Request) -> Minimum:
+    """All nodes together reach any target at once. Nothing is known of any smaller set."""
+    nodes = request.model.nodes
+    if len(request.allowed) < len(nodes):
+        reason = "the time limit came before the model's wiring was worked out"
+        return Minimum(request.goal, None, None, None, False, False, None, "time limit", reason)
+    weight, bound = request.weight(request.allowed), request.weight(request.required)
+    cost, lower_bound = request.cost(weight), request.cost(bound)
+    return Minimum(request.goal, nodes, cost, lower_bound, bound == weight, False, 0, "time limit")
