@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 import numpy
@@ -78,8 +79,9 @@ def grid_figure(grid: Grid) -> Figure:
     edges = [0.0]
     for column in columns:
         texts = [] if is_dense else [headings[column], *(row[column] for row in facts.values())]
-        cells = (row.cells[column] for row in grid.rows)
-        steps = max((len(cell) for cell in cells if isinstance(cell, tuple)), default=1)
+        cells = [list(_parts(row, column)) for row in grid.rows]
+        steps = max(map(len, cells), default=1)
+        texts += {text for parts in cells for _, text, _ in parts}
         widths = (page.text_width(text or " ", panels.font) + 7 for text in texts)
         edges.append(edges[-1] + max(panels.row + 3, 0.7 * panels.row * steps + 3, *widths))
     longest = max((page.text_width(text, panels.font) for text in headings), default=0)
@@ -117,7 +119,7 @@ def _parts(row: Row, column: int) -> Iterator[tuple[str, str, str]]:
     """The fill, the text and its ink for each step of a cell. Only levels need a text."""
     cell = row.cells[column]
     if isinstance(cell, range):
-        yield _VARIES, f"{cell[0]}–{cell[-1]}" * (row.top > 1), page.INK
+        yield _VARIES, f"{cell[0]}–{cell[-1]}" * (len(cell) <= row.top), page.INK
     elif cell is None:
         yield "#fafafa", "", page.INK
     else:
@@ -126,6 +128,7 @@ def _parts(row: Row, column: int) -> Iterator[tuple[str, str, str]]:
             yield _shade(level / row.top), str(level) * (row.top > 1), ink
 
 
+@cache
 def _shade(share: float) -> str:
     return to_hex(_SHADES(float(share)))
 
