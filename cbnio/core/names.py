@@ -10,8 +10,10 @@ _IDENTIFIER = re.compile(r"[A-Za-z_][A-Za-z0-9_]*")
 _KEYWORDS = frozenset(
     {"true", "false", "targets", "factors"}
     | {"and", "or", "not", "none"}  # mpbn
-    | {"all", "any", "maj", "sumis", "sumgt", "sumlt", "timeis", "timegt", "timelt"}  # BoolNet
+    | {"all", "any", "maj", "sumis", "sumgt", "sumlt"}  # BoolNet
 )
+# BoolNet takes a network for temporal if a rule has one of these anywhere, even inside a name.
+_TEMPORAL = re.compile("time(?=is|gt|lt)", re.I)
 
 
 def is_identifier(name: str) -> bool:
@@ -21,7 +23,7 @@ def is_identifier(name: str) -> bool:
 
 def is_portable(name: str) -> bool:
     """Whether BoolNet, AEON, mpbn and PyBoolNet all read this as a name."""
-    return is_identifier(name) and name.lower() not in _KEYWORDS
+    return is_identifier(name) and name.lower() not in _KEYWORDS and not _TEMPORAL.search(name)
 
 
 def portable_names(nodes: Collection[str]) -> dict[str, str]:
@@ -36,7 +38,7 @@ def portable_names(nodes: Collection[str]) -> dict[str, str]:
     renamed = {}
     for node in nodes:
         if not is_portable(node):
-            name = re.sub(r"[^A-Za-z0-9_]+", "_", node)
+            name = _TEMPORAL.sub(r"\g<0>_", re.sub(r"[^A-Za-z0-9_]+", "_", node))
             name = f"_{name}" if name[0].isdigit() else name
             renamed[node] = unused_name(name if is_portable(name) else f"{name}_", taken)
     return renamed

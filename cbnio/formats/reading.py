@@ -13,6 +13,7 @@ from cbnio.formats import registry
 from cbnio.formats.built_in import BUILT_IN
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import Readable, Source, load
+from cbnio.formats.tables.schedules import read_table
 
 Content = TypeVar("Content", Model, Schedule)
 
@@ -33,9 +34,16 @@ def read_source(source: Source, format_id: str | None = None) -> tuple[Model, Fo
 
 def read_schedule(file: Readable, format: str | None = None) -> Schedule:
     """Read a schedule from a path or an open file."""
+    return read_schedule_for(None, file, format)
+
+
+def read_schedule_for(model: Model | None, file: Readable, format: str | None = None) -> Schedule:
+    """The same, with the model's names to tell a gene ``T`` from the time."""
     source = load(file)
     with source.blamed():
         reader = registry.reader_for(_not_empty(source), registry.SCHEDULES, format)
+        if model is not None and reader.id in ("csv", "tsv"):
+            return read_table(source, model.find)
         return _read_as(Schedule, reader, source)
 
 

@@ -7,10 +7,13 @@ from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.formats.built_in import BUILT_IN
 from cbnio.formats.declaration import Format, Holds
 from cbnio.formats.files.source import PathLike, Source, extension_of
+from cbnio.formats.foreign import refuse_if_foreign
 
 ENTRY_POINT_GROUP = "cbnio.formats"
 MODELS: tuple[Holds, ...] = ("model", "graph")
 SCHEDULES: tuple[Holds, ...] = ("schedule",)
+# A fit is a format's confidence in the content, and whether the file has its extension.
+_NO_FIT, _CERTAIN = (0, False), (1, True)
 
 
 @cache
@@ -50,17 +53,29 @@ def reader_for(source: Source, kinds: Collection[Holds], format_id: str | None =
     if format_id is not None:
         return _by_id(readers, format_id, "read")
 
-    def fit(format: Format) -> tuple[float, bool]:
-        named = source.extension in format.extensions
-        return _confidence(format, source) if format.detect else float(named), named
-
-    fits = list(map(fit, readers))
-    if max(fits) == (0, False):
+    extension = source.extension
+    fits: dict[str, tuple[float, bool]] = {}
+    for format in sorted(readers, key=lambda format: extension not in format.extensions):
+        if format in BUILT_IN and _CERTAIN in fits.values():
+            continue  # it could not win
+        named = extension in format.extensions
+        fits[format.id] = _confidence(format, source) if format.detect else float(named), named
+    best = max(readers, key=lambda format: fits.get(format.id, _NO_FIT))
+    if "model" in kinds and max(fits.values())[0] < 1 and best in BUILT_IN:
+        try:
+            refuse_if_foreign(source)
+        except CbnioError:
+            # A plugin may read the very kind that cbnio only recognises.
+            plugins = [f for f in readers if f not in BUILT_IN and fits[f.id] != _NO_FIT]
+            if not plugins:
+                raise
+            return max(plugins, key=lambda format: fits[format.id])
+    if max(fits.values()) == _NO_FIT:
         raise CbnioError(
             "the format is not recognised",
             f"Name it with --from: {', '.join(format.id for format in readers)}",
         )
-    return readers[fits.index(max(fits))]
+    return best
 
 
 def _confidence(format: Format, source: Source) -> float:

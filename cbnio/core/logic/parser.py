@@ -4,7 +4,7 @@ import itertools
 import re
 import sys
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -15,6 +15,7 @@ from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder
 
 # A point or a colon that ends a name is more likely punctuation.
 NAME = r"\w[\w'′‐‑–-]*+(?:[./:]++[\w'′‐‑–-]++)*+"
+NAME_WITH_PLUS = NAME.replace("–-]", "–+-]")
 _TOKEN = re.compile(rf"[()]|{NAME}|&&?|\|\|?|\S")
 _FUNCTIONS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
 _THRESHOLDS = _FUNCTIONS[3:]
@@ -43,10 +44,11 @@ _COMMON = {
 
 @dataclass(frozen=True)
 class Dialect:
-    """The spellings that are not names."""
+    """The spellings that are not names, and the names in which '+' is no operator."""
 
     reserved: Mapping[str, str]
     functions: tuple[str, ...] = ()
+    plus_names: frozenset[str] = frozenset()
 
     def reads_as_name(self, text: str) -> bool:
         is_plain = re.fullmatch(NAME, text) and unicodedata.is_normalized("NFC", text)
@@ -57,6 +59,7 @@ PLAIN = Dialect(
     {**_COMMON, "*": "&", "·": "&", **_in_any_case(**{"and": "&", "or": "|", "not": "!"})}
 )
 BOOLNET = Dialect(_COMMON, _FUNCTIONS)
+ANY_SPELLING = Dialect(PLAIN.reserved, _FUNCTIONS)
 
 
 class _Mistake(Exception):
@@ -74,13 +77,16 @@ def parse_rule(text: str, dialect: Dialect = PLAIN) -> Rule:
     """
     if len(text) > MAX_NESTING:
         _refuse_if_too_large(text)
-    words = _TOKEN.findall(text)
+    token = (
+        re.compile(_TOKEN.pattern.replace(NAME, NAME_WITH_PLUS)) if dialect.plus_names else _TOKEN
+    )
+    words = token.findall(text)
     try:
         names, tokens = _classified(words, dialect)
         compile_ = _compile_cached if len(tokens) <= _LONGEST_CACHED else _compile
         return Rule(names, compile_(len(names), tokens))
     except _Mistake as mistake:
-        found = next(itertools.islice(_TOKEN.finditer(text), mistake.position, None), None)
+        found = next(itertools.islice(token.finditer(text), mistake.position, None), None)
         column = found.start() if found else len(text.rstrip())
         cause = mistake.cause.format(repr(found[0][:60]) if found else "the end of the rule")
         raise CbnioError(cause, mistake.remedy, column=column + 1) from None
@@ -105,7 +111,9 @@ def _classified(words: list[str], dialect: Dialect) -> tuple[tuple[str, ...], tu
             meaning[word] = dialect.reserved[word]
         elif word.isdecimal() or word[-1] == "(":
             meaning[word] = word
-        elif word[0].isalnum() or word[0] == "_":
+        elif (word[0].isalnum() or word[0] == "_") and (
+            "+" not in word or word in dialect.plus_names
+        ):
             meaning[word] = len(names)
             # One object for all mentions of a name: less memory, and quicker look-ups.
             names.append(sys.intern(word))
@@ -123,7 +131,7 @@ def _mark_calls(words: list[str], dialect: Dialect) -> None:
 
 
 def _why_not_allowed(sign: str) -> tuple[str, str]:
-    if sign == "+":
+    if "+" in sign:
         return (
             "'+' is ambiguous: it means OR in some tools and AND in others",
             "Write '|' for OR or '&' for AND, and keep '+' out of names",
@@ -146,8 +154,22 @@ class _Group:
         return builder.gate(False, [*self.terms, literal]) if self.terms else literal
 
 
+class _SharingBuilder(RuleBuilder):
+    """Gives one literal to expressions that are written alike, so that a repeat shows."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._made: dict[tuple[bool, tuple[int, ...]], int] = {}
+
+    def gate(self, is_and: bool, literals: Iterable[int]) -> int:
+        key = is_and, tuple(literals)
+        if key not in self._made:
+            self._made[key] = super().gate(*key)
+        return self._made[key]
+
+
 def _compile(arity: int, tokens: tuple[_Token, ...]) -> Formula:
-    builder = RuleBuilder()
+    builder = _SharingBuilder() if "," in tokens else RuleBuilder()
     variables = [builder.variable(str(number)) for number in range(arity)]
     group, enclosing = _Group(0, False), list[_Group]()
     arguments: list[list[int]] = []  # one list for each open function call
@@ -237,7 +259,9 @@ def _call(
     if len(arguments) > MAX_THRESHOLD_OPERANDS:
         cause = f"{group.function} has more than the limit of {MAX_THRESHOLD_OPERANDS} operands"
         raise _Mistake(group.position, cause, "Split it over helper nodes")
-    if len(set(arguments)) < len(arguments):
+    # To BoolNet the number at the end is an operand too.
+    is_bound_repeated = group.function != "maj" and threshold == 1 and TRUE in arguments
+    if is_bound_repeated or len(set(arguments)) < len(arguments):
         cause = f"{group.function} repeats an operand, which BoolNet counts only once"
         raise _Mistake(group.position, cause, "Name each operand once")
     at_least = builder.at_least(arguments)

@@ -18,6 +18,9 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
 
+    def cell(self, column: int) -> str:
+        return self.cells[column] if column < len(self.cells) else ""
+
 
 def read_rows(text: str) -> list[Row]:
     """The rows that hold something, trimmed, without comments or empty outer columns."""

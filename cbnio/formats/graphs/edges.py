@@ -1,7 +1,6 @@
 """A list of edges in CSV or TSV, one on each row."""
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from cbnio.core.errors import CbnioError, listing, warn
@@ -10,43 +9,55 @@ from cbnio.core.states import truth_value
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import Source
 from cbnio.formats.files.spreadsheet import Row, read_rows, without_title
-from cbnio.formats.graphs.signed_edges import Edges, first_lines, sign_of
+from cbnio.formats.graphs.signed_edges import Edges, first_lines
+from cbnio.formats.tables import headings
+from cbnio.formats.tables.rule_tables import find_rule_table
+from cbnio.formats.tables.signs import is_sign_heading, marks_by_column, sign_of
 
-_SUFFIX = r"(?:node|gene|name|id|symbol|genesymbol|s)?"
-_END = "(?:node|gene|protein)"
-_SOURCE = re.compile(rf"(?:source|from|src|regulator|tf|parent|upstream){_SUFFIX}|{_END}[1a]")
-_TARGET = re.compile(rf"(?:target|to|dst|regulated|child|downstream){_SUFFIX}|{_END}[2b]")
-_SIGN_COLUMNS = ("sign", "effect", "mor", "mode", "interaction", "relation", "type", "weight")
-_LOGIC = re.compile(r"[&|!~¬∧∨=←()<>]|(?:^|\s)(?:and|or|not)\s", re.I)
+_LOGIC = re.compile(r"[&|!~¬∧∨=←()<>^]|\w\s*[*·]\s*\w|(?:^|\s)(?:and|or|not)\s", re.I)
 _OPERATOR = re.compile(" [&|] |^!")
 _MOST_TITLE_ROWS = 3
 _EXAMPLE = "Give a header 'source,target' and one edge on each row"
 
 
 class _Columns(NamedTuple):
+    """``titles`` has a heading for every column."""
+
     source: int
     target: int
-    sign: int | None
+    titles: list[str]
 
 
-def _header(cells: Sequence[str]) -> _Columns | None:
-    labels = [re.sub(r"[\W_]+", "", cell).lower() for cell in cells]
-    sources = [n for n, label in enumerate(labels) if _SOURCE.fullmatch(label)]
-    targets = [n for n, label in enumerate(labels) if _TARGET.fullmatch(label)]
-    signs = [n for word in _SIGN_COLUMNS for n, label in enumerate(labels) if word in label[:11]]
-    return (
-        _Columns(sources[0], targets[0], next(iter(signs), None)) if sources and targets else None
-    )
+def _rows(text: str) -> list[Row]:
+    """Spaces separate only where a header says so, as in RACIPE's ``Source Target Type``."""
+    rows = read_rows(text)
+    if rows and len(rows[0].cells) == 1 and _header(first := rows[0].cells[0].split()):
+        spaced = [Row(line, " ".join(cells).replace('"', "").split()) for line, cells in rows]
+        if all(len(row.cells) == len(first) for row in spaced):
+            return spaced
+    return rows
+
+
+def _header(cells: list[str]) -> _Columns | None:
+    """One end may go by a word such as ``gene``, if the other end's heading says which it is."""
+    sources = [n for n, cell in enumerate(cells) if headings.names_source(cell)]
+    targets = [n for n, cell in enumerate(cells) if headings.names_target(cell)]
+    if not sources and not targets:
+        return None
+    others = [n for n, cell in enumerate(cells) if headings.names_node(cell)]
+    if len(others) == 1:
+        sources, targets = sources or others, targets or others
+    return _Columns(sources[0], targets[0], cells) if sources and targets else None
 
 
 def _find_header(rows: list[Row]) -> tuple[int, _Columns] | None:
     """Its position and its meaning. A name that comes again below is a node, not a heading."""
     for position, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
         if columns := _header(row.cells):
-            headings = {row.cells[columns.source], row.cells[columns.target]}
-            numbered = any(heading[-1] in "1aA" for heading in headings)
+            ends = {row.cells[columns.source], row.cells[columns.target]}
+            is_plain = {end.lower() for end in ends} == {"source", "target"}
             others = (other.cells for other in rows if other is not row)
-            if not numbered or all(map(headings.isdisjoint, others)):
+            if is_plain or all(map(ends.isdisjoint, others)):
                 return position, columns
     return None
 
@@ -56,17 +67,23 @@ def _bare_columns(rows: list[Row]) -> _Columns | None:
     widths = {len(row.cells) for row in rows}
     if not rows or not widths <= {2, 3}:
         return None
-    choices = [_Columns(0, 1, 2), _Columns(0, 2, 1)] if widths == {3} else [_Columns(0, 1, 2)]
-    for columns in choices:
-        signs = {_cell(row, columns.sign) for row in rows}
-        names = (row.cells[column] for row in rows for column in columns[:2])
+    for target, sign in [(1, 2), (2, 1)] if widths == {3} else [(1, 2)]:
+        signs = {row.cell(sign) for row in rows}
+        names = (row.cells[column] for row in rows for column in (0, target))
         if all(map(sign_of, signs)) and not any(map(_LOGIC.search, names)):
-            return columns
+            return _Columns(0, target, ["", "sign", "sign"])
     return None
 
 
-def _cell(row: Row, column: int | None) -> str:
-    return row.cells[column] if column is not None and column < len(row.cells) else ""
+def _has_other_header(rows: list[Row]) -> bool:
+    """Whether the first row has the shape of a header, though it names no source and target."""
+    if len(rows) < 2 or not headings.are_labels(first := rows[0].cells):
+        return False
+    if not headings.are_unused(first, (cell for row in rows[1:] for cell in row.cells)):
+        return False
+    if len(first) == 3 and (any(map(is_sign_heading, first)) or not _bare_columns(rows[:1])):
+        return True
+    return headings.look_like_headings(first[:2], (row.cells[0] for row in rows[1:]))
 
 
 def _holds_values(rows: list[Row]) -> bool:
@@ -82,28 +99,36 @@ def _holds_values(rows: list[Row]) -> bool:
 
 
 def _detect(source: Source) -> float:
+    start = first_lines(source)
+    if not re.search("[,;\t]", start) and not _header(start.partition("\n")[0].split()):
+        return 0
     try:
-        rows = read_rows(first_lines(source))
+        rows = _rows(start)
     except CbnioError:
         return 0
     if header := _find_header(rows):
-        return _header_confidence(rows, *header)
+        return 0 if find_rule_table(start) else _header_confidence(rows, *header)
     rows = without_title(rows)
     if _holds_values(rows):
         return 0.7  # to say what the file is, which no other reader of models would
-    columns = _bare_columns(rows)
-    if columns is None or any(map(_is_constant_rule, rows)):
+    rows = rows[_has_other_header(rows) :]
+    if _bare_columns(rows) is None or any(map(_is_constant_rule, rows)) or find_rule_table(start):
         return 0
     # Two bare columns are also a .bnet, and so are three if the last is a probability.
-    return 0.6 if any(_cell(row, columns.sign).strip("0123456789.,") for row in rows) else 0.5
+    return 0.6 if any(row.cell(2).strip("0123456789.,") for row in rows) else 0.5
 
 
 def _header_confidence(rows: list[Row], position: int, columns: _Columns) -> float:
-    """A .bnet may have nodes called source and target."""
-    names = (_cell(row, column) for row in rows for column in columns[:2])
-    if any(map(_OPERATOR.search, names)) and len(rows[position].cells) == 2:
-        return 0.4
-    return 1 if all(len(row.cells) == 1 for row in rows[:position]) else 0.5
+    """A .bnet may have nodes called source and target, and a SIF several targets in a row."""
+    names = (row.cell(column) for row in rows for column in (columns.source, columns.target))
+    if len(columns.titles) == 2 and any(map(_OPERATOR.search, names)):
+        below = (cell for row in rows[position + 1 :] for cell in row.cells)
+        if position or not headings.are_unused(columns.titles, below):
+            return 0.4
+    if any(len(row.cells) > 1 for row in rows[:position]):
+        return 0.5
+    is_sif = columns[:2] == (0, 2) and len(columns.titles) == 3
+    return 0.9 if is_sif and any(len(row.cells) > 3 for row in rows) else 1
 
 
 def _is_constant_rule(row: Row) -> bool:
@@ -114,23 +139,78 @@ def _is_constant_rule(row: Row) -> bool:
 
 
 def _read(source: Source) -> Model:
-    rows = read_rows(source.text)
+    if table := find_rule_table(first_lines(source)):
+        cause = (
+            f"the column {table.header.cells[table.rules[0]]!r} holds rules, which a graph lacks"
+        )
+        raise CbnioError(cause, "Use --from bnet, or remove the column", line=table.header.line)
+    rows = _rows(source.text)
     if header := _find_header(rows):
         position, columns = header
         _skip_titles([row for row in rows[:position] if len(row.cells) > 1], source.name)
-        rows = rows[position + 1 :]
+        rows = _without_row_numbers(rows[position + 1 :], len(columns.titles))
     else:
         columns, rows = _without_header(rows, source.name)
+    if not rows:
+        raise CbnioError("the table has no edges", _EXAMPLE)
+    width = max(len(row.cells) for row in rows)
+    titles = columns.titles + [""] * (width - len(columns.titles))
+    others = {n: {row.cell(n) for row in rows} for n in range(width) if n not in columns[:2]}
+    marks = marks_by_column((titles[n], values) for n, values in others.items())
+    marked = [(n, each) for n, each in zip(others, marks, strict=True) if each]
     edges = Edges()
     for row in rows:
-        origin, target = _cell(row, columns.source), _cell(row, columns.target)
+        origin, target = row.cell(columns.source), row.cell(columns.target)
         if not origin or not target:
             cause = f"this edge has no {'target' if origin else 'source'}"
             raise CbnioError(cause, "Fill in the cell, or remove the row", line=row.line)
-        edges.add(origin, target, _cell(row, columns.sign), row.line)
-    if not rows:
-        raise CbnioError("the table has no edges", _EXAMPLE)
+        edges.add(origin, target, row.line)
+        for column, each in marked:
+            edges.mark(origin, target, row.cell(column), each)
+    if any(values <= {"1", "+1", "-1"} for values in others.values()):
+        edges.refuse_cellnopt_gates()
+    _report_columns(rows, columns, others, source.name)
     return edges.model(source.name)
+
+
+def _without_row_numbers(rows: list[Row], width: int) -> list[Row]:
+    """R gives its column of row numbers no heading, not even an empty one."""
+    if all(len(row.cells) == width + 1 and row.cells[0].isdecimal() for row in rows):
+        return [Row(line, cells[1:]) for line, cells in rows]
+    return rows
+
+
+def _report_columns(
+    rows: list[Row], columns: _Columns, others: dict[int, set[str]], file: str
+) -> None:
+    """Name each column that may say more about the wiring than is read."""
+    for column in columns.source, columns.target:
+        title = columns.titles[column]
+        lists = (row for row in rows if re.search(r"[\s,;]", row.cells[column]))
+        if title.lower().endswith("s") and (row := next(lists, None)):
+            warn(
+                f"{file}, line {row.line}: {row.cells[column][:40]!r} under {title!r} is read as "
+                "one name. If it is a list, give each edge a row of its own"
+            )
+    names = {row.cells[column] for row in rows for column in (columns.source, columns.target)}
+    unused = []
+    for column, values in others.items():
+        title = columns.titles[column] if column < len(columns.titles) else ""
+        if column >= len(columns.titles):
+            unused.append(f"column {column + 1}, which has no heading")
+        elif "directed" in headings.words_of(title) and 0 in map(truth_value, values):
+            unused.append(f"{title!r}, so every edge is read from source to target")
+        elif headings.names_rule(title) or _names_more_ends(title, values, names):
+            unused.append(repr(title))
+    if unused:
+        warn(f"{file}: not used: {'; '.join(unused[:8])}")
+
+
+def _names_more_ends(title: str, values: set[str], names: set[str]) -> bool:
+    """As under ``Regulator 2`` or ``Cofactor``."""
+    is_numbered_end = title[-1:].isdigit() and headings.is_heading(title.rstrip("0123456789"))
+    nodes = [value for value in values & names if not value.isdecimal()]
+    return is_numbered_end or (bool(nodes) and not headings.is_heading(title))
 
 
 def _skip_titles(rows: list[Row], file: str) -> None:
@@ -148,6 +228,7 @@ def _without_header(all_rows: list[Row], file: str) -> tuple[_Columns, list[Row]
             "Give the model's file here, or list its edges under a header 'source,target'",
             line=rows[0].line,
         )
+    rows = rows[_has_other_header(rows) :]
     columns = _bare_columns(rows)
     if columns is None:
         odd = next((row for row in rows if _bare_columns([row]) is None), None)
@@ -155,9 +236,9 @@ def _without_header(all_rows: list[Row], file: str) -> tuple[_Columns, list[Row]
     _skip_titles(all_rows[: len(all_rows) - len(rows)], file)
     first = rows[0].cells
     warn(
-        f"{file} has no header, so each row is read as an edge from left to right "
-        f"({first[columns.source]} → {first[columns.target]}). Add a header 'source,target' to "
-        "confirm this, or use --from bnet if the rows are rules"
+        f"{file} has no header that names a source and a target, so each row is read as an edge "
+        f"from left to right ({first[columns.source]} → {first[columns.target]}). Add a header "
+        "'source,target' to confirm this, or use --from bnet if the rows are rules"
     )
     return columns, rows
 

@@ -1,19 +1,23 @@
 """GraphML, as NetworkX, igraph, Cytoscape, Gephi and yEd write it."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from cbnio.core.errors import CbnioError
+from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.core.model import Model
 from cbnio.core.names import names_by_id
 from cbnio.formats.declaration import Format
 from cbnio.formats.files import safexml
 from cbnio.formats.files.safexml import Element, escaped, line_of, local_name
 from cbnio.formats.files.source import Source
-from cbnio.formats.graphs.signed_edges import Edges, sign_of, signed_edges
+from cbnio.formats.graphs.signed_edges import Edges, signed_edges
+from cbnio.formats.tables.headings import is_expression, mentions_any, names_rule
+from cbnio.formats.tables.signs import Marks, marks_by_column
 
-_NAME_KEYS = ("name", "label", "shared name")
-_SIGN_KEYS = ("sign", "effect", "interaction", "shared interaction", "type", "weight")
-_DRAWING = "yEd drawing"
+_DRAWN_LABEL = "yed label"
+_NAME_KEYS = ("name", "label", "shared name", _DRAWN_LABEL)
+_PLAIN_ARROWS = ("none", "standard", "delta", "white_delta", "plain", "short", "concave", "convex")
 
 _OPENING = """\
 <?xml version="1.0" encoding="UTF-8"?>
@@ -35,31 +39,39 @@ class _Edge(NamedTuple):
 
 
 class _Keys:
-    """The meaning of each ``<data>``, by the name of its attribute in lower case."""
+    """The name of each ``<data>``'s attribute. NetworkX gives one several keys."""
 
     def __init__(self, root: Element, owner: str) -> None:
-        self._ids: dict[str, str] = {}
+        self._names: dict[str, str] = {}
         self._defaults: dict[str, str] = {}
         for key in root.iterchildren("{*}key"):
             if key.get("for", "all") in (owner, "all"):
                 id_ = key.get("id", "")
-                self._ids[key.get("attr.name", id_).lower()] = id_
-                self._defaults[id_] = key.findtext("{*}default", "").strip()
+                self._names[id_] = key.get("attr.name", id_)
+                if default := key.findtext("{*}default", "").strip():
+                    self._defaults[self._names[id_]] = default
 
-    def values(self, data: dict[str, str], names: tuple[str, ...]) -> list[str]:
-        """Those that are set, in the order of ``names``."""
-        ids = [self._ids.get(name, name) for name in (*names, _DRAWING)]
-        return [value for id_ in ids if (value := data.get(id_) or self._defaults.get(id_))]
+    def named(self, data: dict[str, str]) -> dict[str, str]:
+        """The attributes that are set."""
+        given = {self._names.get(id_, id_): value for id_, value in data.items() if value}
+        return self._defaults | given
+
+
+def _label(attributes: dict[str, str]) -> str:
+    folded = {name.lower(): value for name, value in attributes.items()}
+    return next((folded[name] for name in _NAME_KEYS if name in folded), "")
 
 
 def _data(element: Element) -> dict[str, str]:
     data = {}
     for entry in element.iterchildren("{*}data"):
         data[entry.get("key", "")] = (entry.text or "").strip()
-        for drawn in entry.iter("{*}NodeLabel", "{*}Arrows") if len(entry) else ():
-            is_bar = drawn.get("target") == "t_shape"
-            if text := "inhibition" if is_bar else " ".join((drawn.text or "").split()):
-                data.setdefault(_DRAWING, text)
+        for drawn in entry.iter("{*}NodeLabel", "{*}EdgeLabel", "{*}Arrows") if len(entry) else ():
+            if local_name(drawn.tag) == "Arrows":
+                head = drawn.get("target", "")
+                data["arrowhead"] = "" if head in _PLAIN_ARROWS else head
+            elif text := " ".join((drawn.text or "").split()):
+                data.setdefault(_DRAWN_LABEL, text)
     return data
 
 
@@ -85,24 +97,45 @@ def _read(source: Source) -> Model:
             if end not in nodes:
                 nodes[end] = {}, edge.line
     node_keys, edge_keys = _Keys(stream.root, "node"), _Keys(stream.root, "edge")
-    labels = {id_: node_keys.values(data, _NAME_KEYS) for id_, (data, _) in nodes.items()}
-    names = names_by_id({id_: found[0] if found else "" for id_, found in labels.items()})
+    attributes = {id_: node_keys.named(data) for id_, (data, _) in nodes.items()}
+    names = names_by_id({id_: _label(found) for id_, found in attributes.items()})
+    _warn_of_rules(attributes.values(), {*names, *names.values()}, source.name)
     collected = Edges()
     for id_, (_, line) in nodes.items():
         collected.add_node(names[id_], line)
-    for edge in edges:
-        interaction = _interaction(edge_keys.values(edge.data, _SIGN_KEYS))
-        collected.add(names[edge.source], names[edge.target], interaction, edge.line)
-    titles = _Keys(stream.root, "graph").values(_data(graph), _NAME_KEYS)
+    described = [edge_keys.named(edge.data) for edge in edges]
+    marks = _marks(described)
+    for edge, found in zip(edges, described, strict=True):
+        ends = names[edge.source], names[edge.target]
+        collected.add(*ends, edge.line)
+        for key, value in found.items():
+            collected.mark(*ends, value, marks[key])
+    title = _label(_Keys(stream.root, "graph").named(_data(graph)))
     ids = {name: id_ for id_, name in names.items() if name != id_}
-    return collected.model(source.name, titles[0] if titles else "", ids)
+    return collected.model(source.name, title, ids)
 
 
-def _interaction(values: list[str]) -> str:
-    """An inhibition counts in whichever attribute it stands."""
-    if len(values) > 1:
-        values = [v for v in values if sign_of(v) in ("negative", "dual")] or values
-    return values[0] if values else ""
+def _marks(edges: list[dict[str, str]]) -> dict[str, Marks]:
+    values = defaultdict[str, set[str]](set)
+    for attributes in edges:
+        for key, value in attributes.items():
+            values[key].add(value)
+    return dict(zip(values, marks_by_column(values.items()), strict=True))
+
+
+def _warn_of_rules(nodes: Iterable[dict[str, str]], names: set[str], file: str) -> None:
+    unused = {
+        repr(key): None
+        for attributes in nodes
+        for key, value in attributes.items()
+        if key.lower() not in _NAME_KEYS
+        if names_rule(key) or (is_expression(value) and mentions_any(value, names))
+    }
+    if unused:
+        warn(
+            f"{file}: the node attribute {listing(unused)} may hold rules, but only the edges are "
+            "read. To use rules, save them as a table with a header 'targets, factors'"
+        )
 
 
 def _is_in_graph(element: Element) -> bool:

@@ -7,11 +7,18 @@ from cbnio.core.model import Model
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import Source
 from cbnio.formats.files.spreadsheet import Row
-from cbnio.formats.graphs.signed_edges import Edges, first_lines, sign_of, signed_edges
+from cbnio.formats.graphs.odd_names import holds_logic
+from cbnio.formats.graphs.signed_edges import Edges, first_lines, signed_edges
+from cbnio.formats.tables.signs import coded_sign, is_number, sign_of
 
 _WORDS = {"positive": "activates", "negative": "inhibits", "dual": "dual"}
 _HEADERS = ("interaction", "interaction type", "type", "relation", "sign", "effect")
 _RULE_SIGNS = re.compile(r"[,;=←&!]|<-|(?<!-)\|")
+_ASSIGNMENT = re.compile(r"^[^#=\n\t]*+=(?![=>|])", re.M)
+_NOT_A_TYPE = re.compile(r"[&!^=∧∨←]|<-|^-\W*\?|^(?:and|or|not|\||\*)$", re.I)
+_MARK = re.compile(
+    r"\W+|and|or|not|AND|OR|NOT|(?i:activat|inhibit|repress)(?i:es|s|ion)|(?i:positive|negative)"
+)
 
 
 def _rows(text: str) -> list[Row]:
@@ -26,7 +33,7 @@ def _rows(text: str) -> list[Row]:
     )
     rows = []
     for number, line in lines:
-        cells = line.split()
+        cells = line.partition(" #")[0].split()
         # An edge typed with spaces into a file with tabs would otherwise become one node.
         if "\t" in line.strip() or (tabbed and not _is_edge(cells)):
             cells = line.split("\t")
@@ -45,7 +52,10 @@ def _is_edge(cells: list[str]) -> bool:
 
 
 def _detect(source: Source) -> float:
-    rows = _rows(first_lines(source))
+    start = first_lines(source)
+    if 2 * len(_ASSIGNMENT.findall(start)) > start.count("\n") + 1:
+        return 0
+    rows = _rows(start)
     wide = [row.cells for row in rows if len(row.cells) > 1]
     # A row of numbers is more likely a schedule.
     edges = [cells for cells in wide if _is_edge(cells) and not cells[2].isdigit()]
@@ -53,12 +63,37 @@ def _detect(source: Source) -> float:
         return 0.95 if any(not _RULE_SIGNS.search("".join(c[::2])) for c in edges) else 0.4
     if source.extension != ".sif" or any(_RULE_SIGNS.search("".join(row.cells)) for row in rows):
         return 0
-    return 0.8 if any(len(cells) > 2 for cells in wide) else 0
+    return 0.8 if any(len(cells) > 2 for cells in wide) and not _signs_come_last(wide) else 0
+
+
+def _signs_come_last(rows: list[list[str]]) -> bool:
+    """As in ``a b -1``, which is a list of edges in another order."""
+    wide = [cells for cells in rows if len(cells) > 2]
+    body = wide[1:] or wide
+    return bool(body) and all(_is_mark(cells[2], cells) and not _is_edge(cells) for cells in body)
+
+
+def _is_mark(cell: str, cells: list[str]) -> bool:
+    """Whether this is a sign or a weight. Among numbered nodes, a whole number is a node."""
+    if cell.isdecimal():
+        return not cells[0].isdecimal() and len(cell) < 3
+    return is_number(cell) or _MARK.fullmatch(cell) is not None
 
 
 def _read(source: Source) -> Model:
+    rows = _rows(source.text)
+    if (
+        rows[1:]
+        and not _is_edge(rows[0].cells)
+        and all(cells[1:] and set(cells[1:]) <= {"0", "1"} for _, cells in rows[1:])
+    ):
+        cause = "this is a table of 0 and 1, such as a schedule, and not a model"
+        raise CbnioError(cause, "Give the model's file here", line=rows[0].line)
+    rows = _without_heading(rows, source.name)
+    marks = {kind: coded_sign(kind) for kind in {row.cell(1) for row in rows} - {""}}
+    names = {row.cells[0] for row in rows}
     edges = Edges()
-    for line, cells in _without_heading(_rows(source.text), source.name):
+    for line, cells in rows:
         if len(cells) == 2:
             raise CbnioError(
                 "this line has two columns, and SIF needs one or at least three",
@@ -66,9 +101,34 @@ def _read(source: Source) -> Model:
                 line=line,
             )
         edges.add_node(cells[0], line)
+        if cells[1:] and marks[cells[1]] is None and _NOT_A_TYPE.search(cells[1]):
+            raise _misplaced(cells[1], "type of interaction", line)
         for target in cells[2:]:
-            edges.add(cells[0], target, cells[1], line)
-    return edges.model(source.name)
+            is_doubtful = len(cells) > 3 or marks[cells[1]] is None
+            if is_doubtful and target not in names and _is_mark(target, cells):
+                raise _misplaced(target, "target", line)
+            edges.add(cells[0], target, line)
+            edges.mark(cells[0], target, cells[1], marks)
+    is_cellnopt = bool(marks) and marks.keys() <= {"1", "+1", "-1"}
+    if is_cellnopt:
+        edges.refuse_cellnopt_gates()
+    model = edges.model(source.name)
+    are_arrows = marks.keys() <= {"->", "-|"} and source.extension != ".sif"
+    if is_cellnopt or edges.has_inhibitions or (are_arrows and edges.has_confluence):
+        signs = "" if is_cellnopt else "write the signs as 1 and -1, and "
+        warn(
+            f"{source.name} is read as a graph, in which a node needs all its sources. If any one "
+            f"is enough and an inhibitor is negated, {signs}use --from cellnopt"
+        )
+    return model
+
+
+def _misplaced(cell: str, role: str, line: int) -> CbnioError:
+    return CbnioError(
+        f"{cell[:40]!r} stands where SIF has a {role}",
+        "Write 'a activates b' and no more, or give a table with a header 'source,target,sign'",
+        line=line,
+    )
 
 
 def _without_heading(rows: list[Row], file: str) -> list[Row]:
@@ -107,7 +167,7 @@ def _write(model: Model) -> str:
 
 def _is_writable(name: str) -> bool:
     plain = name.isprintable() and name == _unquoted(name.strip()) and not name.startswith("#")
-    return plain and not _is_edge(name.split())
+    return plain and not _is_edge(name.split()) and not holds_logic(name)
 
 
 FORMAT = Format(

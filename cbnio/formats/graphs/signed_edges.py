@@ -3,48 +3,22 @@
 import re
 from collections.abc import Iterator
 
-from cbnio.core.errors import listing, warn
+from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.core.logic.influence import Sign
 from cbnio.core.logic.rule import conjunction
 from cbnio.core.metadata import Metadata
 from cbnio.core.model import Model, warn_of_inhibitions
 from cbnio.formats.files.safexml import root_name
 from cbnio.formats.files.source import Source, leading_lines
-
-_ACTIVATION = re.compile(
-    r"\+|[-=]*>|→|pos(?:itive)?|activ.*|stimul.*|induc.*|promot.*|up(?:-?regul.*)?|increas.*"
-)
-_INHIBITION = re.compile(
-    r"-|[-=]*\||⊣|neg(?:ative)?|(?:in|de)activ.*|[\w -]*inhib.*|repress.*|suppress.*|decreas.*"
-    r"|down(?:-?regul.*)?"
-)
-_DUAL = re.compile(r"dual|both|ambiguous|\+/?-|±")
-_UNSIGNED = re.compile(r"p[pdr]|regulat.*|interact.*|control.*|unknown|\?|")
-_NUMBER = re.compile(r"(-?)\+?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?")
-_DASHES = str.maketrans("−–‑", "---")
+from cbnio.formats.graphs.odd_names import check_names, gates_among
+from cbnio.formats.tables.signs import Marks
 
 
 def first_lines(source: Source) -> str:
-    """Enough text to recognise a list of edges by, and none of an XML model."""
-    if root_name(source) in ("sbml", "graphml"):
+    """Enough text to recognise a list of edges by, and none of an XML document."""
+    if root_name(source) and "</" in source.head:
         return ""
     return leading_lines(source.head)
-
-
-def sign_of(interaction: str) -> Sign | None:
-    """The sign that a word, an arrow or a weight stands for. ``None`` if it is not understood.
-
-    >>> [sign_of(text) for text in ("Activates", "-|", "-0.5", "pp", "binds")]
-    ['positive', 'negative', 'negative', 'positive', None]
-    """
-    text = interaction.strip().lower().translate(_DASHES)[:100]
-    if number := _NUMBER.fullmatch(text):
-        return "negative" if number[1] else "positive"
-    if _INHIBITION.fullmatch(text):
-        return "negative"
-    if _DUAL.fullmatch(text):
-        return "dual"
-    return "positive" if _ACTIVATION.fullmatch(text) or _UNSIGNED.fullmatch(text) else None
 
 
 def signed_edges(model: Model) -> Iterator[tuple[str, str, Sign]]:
@@ -60,7 +34,7 @@ class Edges:
     def __init__(self) -> None:
         self._sources: dict[str, list[str]] = {}
         self._lines: dict[str, int] = {}
-        self._signs: dict[str, Sign | None] = {}
+        self._unknown: dict[str, None] = {}
         self._inhibitions: dict[tuple[str, str], None] = {}
 
     def add_node(self, node: str, line: int) -> None:
@@ -68,19 +42,50 @@ class Edges:
             self._sources[node] = []
             self._lines[node] = line
 
-    def add(self, source: str, target: str, interaction: str, line: int) -> None:
+    def add(self, source: str, target: str, line: int) -> None:
         self.add_node(source, line)
         self.add_node(target, line)
         self._sources[target].append(source)
-        if interaction not in self._signs:
-            self._signs[interaction] = sign_of(interaction)
-        if self._signs[interaction] in ("negative", "dual"):
+
+    def mark(self, source: str, target: str, value: str, marks: Marks) -> None:
+        """Note what one of an edge's values says about its sign."""
+        sign = marks.get(value, "positive")
+        if sign is None:
+            self._unknown[value] = None
+        elif sign != "positive":
             self._inhibitions[source, target] = None
 
+    @property
+    def has_inhibitions(self) -> bool:
+        return bool(self._inhibitions)
+
+    @property
+    def has_confluence(self) -> bool:
+        """Whether some node has several regulators, so that AND differs from OR."""
+        return any(len(set(sources)) > 1 for sources in self._sources.values())
+
+    def refuse_cellnopt_gates(self) -> None:
+        for gate in gates_among(self._sources):
+            if re.fullmatch(r"and\d+", gate, re.I):
+                raise CbnioError(
+                    f"{gate!r} is an AND gate of CellNOpt, whose logic a graph would lose",
+                    "Read the file as SIF with --from cellnopt",
+                    line=self._lines[gate],
+                )
+
     def model(self, file: str, title: str = "", ids: dict[str, str] | None = None) -> Model:
-        """Each node is the AND of its sources, and one without any is an input."""
+        """Each node is the AND of its sources, and one without any is an input.
+
+        ``ids`` come from a format that declares its nodes, so that any text can be a name.
+        """
+        check_names(self._sources, self._lines, file, refuses=ids is None)
         warn_of_inhibitions(self._inhibitions)
-        if unknown := [repr(word[:40]) for word, sign in self._signs.items() if sign is None]:
+        if unknown := [repr(word[:40]) for word in self._unknown]:
             warn(f"{file}: edges of type {listing(unknown, 3)} are read as required activators")
+        if gates := gates_among(self._sources):
+            warn(
+                f"{file}: read as nodes that need all their sources, and not as gates: "
+                f"{listing(gates, 3)}. For other logic, write rules or use --from cellnopt"
+            )
         logic = {node: conjunction(sources or [node]) for node, sources in self._sources.items()}
         return Model(logic, Metadata(title=title, lines=self._lines, ids=ids or {}))

@@ -2,86 +2,142 @@
 
 import re
 
-from cbnio.core.errors import CbnioError
-from cbnio.core.logic.parser import BOOLNET, NAME
+from cbnio.core.errors import CbnioError, warn
+from cbnio.core.logic.parser import ANY_SPELLING, BOOLNET, NAME
 from cbnio.core.logic.render import render_rule
-from cbnio.core.metadata import Metadata
 from cbnio.core.model import Model
 from cbnio.core.names import is_portable
 from cbnio.formats.declaration import Format
-from cbnio.formats.files.source import Source
+from cbnio.formats.files.source import Source, leading_lines
 from cbnio.formats.models import rulefile
+from cbnio.formats.tables.headings import are_labels, are_unused, look_like_headings
+from cbnio.formats.tables.rule_tables import RuleRow, find_rule_table, probabilistic
 
 _EXAMPLE = "a, b & !c"
 _HEADER = re.compile(
-    r"[\s,;]*(?:target|gene|node|name|variable|specie)s?\s*[,;\t]\s*"
+    r"\s*(?:target|gene|node|name|variable|specie)s?\s*[,;\t]\s*"
     r"(?:(?:boolean|logical|update) )?(?:factor|function|rule|expression|formula|logic)s?"
-    r"\s*(?:[,;\t]|$)",
+    r"\s*(?:[,;\t]\s*probabilit(?:y|ies)\s*)?",
     re.I,
 )
 _DEFINITION = re.compile(rf"\s*+((?>{NAME}))(?:\s*+[,;]| *+\t)")
-_PROBABILITY = re.compile(r"[,;\t]\s*+(\d*[.,]\d+(?:e-?\d+)?|\d+)\s*+$")
+_NUMBER_COLUMN = re.compile(r"[,;\t]\s*+(\d*[.,]\d+(?:e-?\d+)?|\d+)\s*+$")
 _TEMPORAL = re.compile(r"\[|\btime(?:is|lt|gt)\s*\(", re.I)
 _INITIAL = re.compile(r"^# initial values: (.*)$", re.M)
 
+_Lines = list[rulefile.Line]
+
 
 def _detect(source: Source) -> float:
-    if any(_HEADER.match(line) for _, line in rulefile.first_lines(source.head)[:10]):
+    lines = rulefile.first_lines(source.head)
+    if _split_at_header(lines) or find_rule_table(leading_lines(source.head)):
         return 1
     # Two bare columns could also be a list of edges, which a header or an extension may settle.
-    return 0.5 if rulefile.share_matching(source.head, _DEFINITION) >= 0.5 else 0
+    return 0.5 if rulefile.share_matching(lines, _DEFINITION) >= 0.5 else 0
 
 
 def _read(source: Source) -> Model:
-    title, lines = _title_and_rules(rulefile.content_lines(source.text))
-    definitions = rulefile.Definitions(BOOLNET)
-    for number, line in lines:
-        found = _DEFINITION.match(line)
-        if not found:
-            raise rulefile.not_a_definition(number, _EXAMPLE)
-        rule = _without_probability(line[found.end() :], number)
-        try:
-            definitions.add(found[1], rule, number, found.end())
-        except CbnioError:
-            _refuse_if_temporal(line, number)
-            raise
-    initial = _initial_values(source.text, definitions)
-    levels = rulefile.levels_in(source, definitions.logic)
-    metadata = Metadata(lines=definitions.lines, initial=initial, levels=levels)
-    model = Model(definitions.logic, metadata)
-    rulefile.skip_title(title, model, source.name, _EXAMPLE)
-    return model
+    lines = rulefile.content_lines(source.text)
+    parts = _split_at_header(lines)
+    if not parts and (table := find_rule_table(leading_lines(source.head))):
+        headings, rows = table.read(source)
+    else:
+        headings, rows = _read_lines(*(parts or ([], lines)))
+        if not parts:
+            rows = _without_header(rows, source)
+    definitions = _parsed(rows)
+    return definitions.model(source, _initial_values(source.text, definitions), headings, _EXAMPLE)
 
 
-def _title_and_rules(lines: list[rulefile.Line]) -> tuple[list[rulefile.Line], list[rulefile.Line]]:
+def _split_at_header(lines: _Lines) -> tuple[_Lines, _Lines] | None:
+    """The lines above and below BoolNet's header, or one like it."""
     for position, (_, line) in enumerate(lines[:10]):
-        if _HEADER.match(line):
+        if _HEADER.fullmatch(line):
             return lines[:position], lines[position + 1 :]
-    return rulefile.split_title(lines, _DEFINITION)
+    return None
 
 
-def _without_probability(rule: str, number: int) -> str:
-    found = rule.rstrip()[-1:].isdigit() and _PROBABILITY.search(rule, max(0, len(rule) - 80))
-    if not found or not rule[: found.start()].strip():
-        return rule
-    if float(found[1].replace(",", ".")) != 1:
-        raise CbnioError(
-            f"this is a probabilistic network (the rule has probability {found[1]}), "
-            "and cbnio needs one rule for each node",
-            "Keep one rule for each node, and remove the probabilities",
-            line=number,
+def _read_lines(title: _Lines, lines: _Lines) -> tuple[_Lines, list[RuleRow]]:
+    matches, headings = rulefile.split_definitions(lines, _DEFINITION, _EXAMPLE)
+    rows = []
+    for number, found in matches:
+        rule = found.string[found.end() :]
+        third = rule[-1:].isdigit() and _NUMBER_COLUMN.search(rule, max(0, len(rule) - 80))
+        if third and rule[: third.start()].strip():
+            if float(third[1].replace(",", ".")) != 1:
+                raise _number_column(found[1], third[1], number, matches)
+            rule = rule[: third.start()]
+        rows.append(RuleRow(number, found[1], rule, found.end()))
+    return title + headings, rows
+
+
+def _number_column(
+    node: str, value: str, number: int, matches: list[tuple[int, re.Match[str]]]
+) -> CbnioError:
+    if sum(found[1] == node for _, found in matches) > 1:
+        return probabilistic(value, number)
+    return CbnioError(
+        f"this line has a third column, {value}, which is neither logic nor a probability of 1",
+        "Remove the column, or name it in a header such as 'targets, factors, score'",
+        line=number,
+    )
+
+
+def _without_header(rows: list[RuleRow], source: Source) -> list[RuleRow]:
+    """No known header was found, so the first row may be another one, and the rest edges."""
+    if not rows:
+        return rows
+    (line, node, rule, _), rest = rows[0], rows[1:]
+    first, is_named = [node, rule.strip()], source.extension in FORMAT.extensions
+    if rest and are_labels(first) and are_unused(first, (f"{r.node} {r.text}" for r in rest)):
+        if look_like_headings(first, (row.node for row in rest)):
+            warn(f"{source.name}, line {line}: skipped as a header: {', '.join(first)[:60]!r}")
+            return rest
+        if not is_named and all(cell.isalpha() and len(cell) > 2 for cell in first):
+            warn(
+                f"{source.name}, line {line}: read as the rule {node} = {first[1]}. If it is a "
+                "header, write 'targets, factors' in its place"
+            )
+    if not is_named and all(_is_bare_name(row.text) for row in rows):
+        warn(
+            f"{source.name} has no header and no operator, so each row is read as a rule "
+            f"({node} = {first[1]}). Add a header 'targets, factors' to confirm this, or use "
+            "--from edges if the rows are edges"
         )
-    return rule[: found.start()]
+    return rows
 
 
-def _refuse_if_temporal(line: str, number: int) -> None:
-    if found := _TEMPORAL.search(line):
-        raise CbnioError(
+def _is_bare_name(rule: str) -> bool:
+    return BOOLNET.reads_as_name(rule.strip())
+
+
+def _parsed(rows: list[RuleRow]) -> rulefile.Definitions:
+    """``and`` is a name in BoolNet and an operator in BoolODE. No rule can be read both ways."""
+    errors = []
+    for dialect in (BOOLNET, ANY_SPELLING):
+        definitions = rulefile.Definitions(dialect)
+        for line, node, text, offset in rows:
+            try:
+                definitions.add(node, text, line, offset or 0)
+            except CbnioError as error:
+                errors.append((line, error.column or 0, _explained(error, text, offset)))
+                break
+        else:
+            return definitions
+    raise max(errors, key=lambda failure: failure[:2])[2]
+
+
+def _explained(error: CbnioError, rule: str, offset: int | None) -> CbnioError:
+    if found := _TEMPORAL.search(rule):
+        error = CbnioError(
             "this is a temporal network, and cbnio's rules look back exactly one step",
             "Replace each delay by a chain of nodes",
-            line=number,
-            column=found.start() + 1,
-        ) from None
+            line=error.line,
+            column=(offset or 0) + found.start() + 1,
+        )
+    if offset is None:
+        error.column = None
+    return error
 
 
 def _initial_values(text: str, definitions: rulefile.Definitions) -> dict[str, int]:

@@ -1,6 +1,7 @@
-"""What `.bnet` and plain rules share: one definition on each line, comments and a title."""
+"""What `.bnet` and plain rules share: one definition on each line, comments and headings."""
 
 import json
+import math
 import re
 import sys
 from collections.abc import Iterator, Mapping
@@ -9,12 +10,15 @@ from cbnio.core.errors import CbnioError, warn
 from cbnio.core.levels import recorded_levels
 from cbnio.core.logic.parser import NAME, PLAIN, Dialect, parse_rule
 from cbnio.core.logic.rule import Rule
+from cbnio.core.metadata import Metadata
 from cbnio.core.model import Model
 from cbnio.formats.files.source import Source, leading_lines
+from cbnio.formats.models.doubtful_inputs import warn_of_doubtful_inputs
 
 Line = tuple[int, str]
 
 _MOST_TITLE_LINES = 3
+_HEADING = re.compile(r"\s*+(?:[-=_*─—]{3,}+\s*+|\[)?(?:\w[\w\s:.,'’()/–—-]*+)?[\]=*─]*+")
 _LEVELS = re.compile(r"^# levels: (\{.*\})", re.M)
 
 
@@ -34,32 +38,56 @@ def first_lines(head: str) -> list[Line]:
     return content_lines(leading_lines(head)) or content_lines(head)
 
 
-def share_matching(head: str, definition: re.Pattern[str]) -> float:
-    """The share of a file's first lines that begin like a definition."""
-    lines = first_lines(head)
+def share_matching(lines: list[Line], definition: re.Pattern[str]) -> float:
+    """The share of these lines that begin like a definition."""
     return sum(1 for _, line in lines if definition.match(line)) / max(1, len(lines))
 
 
-def split_title(lines: list[Line], definition: re.Pattern[str]) -> tuple[list[Line], list[Line]]:
-    """The lines above the first definition, if they can be a title, and the rest."""
-    for position, (_, line) in enumerate(lines[: _MOST_TITLE_LINES + 1]):
-        if definition.match(line):
-            return lines[:position], lines[position:]
-    return [], lines
+def split_definitions(
+    lines: list[Line], definition: re.Pattern[str], example: str
+) -> tuple[list[tuple[int, re.Match[str]]], list[Line]]:
+    """The definitions, and the lines that can be a title above them or a heading among them."""
+    matches, headings = list[tuple[int, re.Match[str]]](), list[Line]()
+    for number, line in lines:
+        if found := definition.match(line):
+            matches.append((number, found))
+        elif (not matches and len(headings) < _MOST_TITLE_LINES) or _can_be_heading(line):
+            headings.append((number, line))
+        else:
+            raise not_a_definition(number if matches else lines[0][0], example)
+    if headings and not matches:
+        raise not_a_definition(lines[0][0], example)
+    return matches, headings
 
 
-def skip_title(title: list[Line], model: Model, file: str, example: str) -> None:
-    """Say that a title was skipped. Refuse one that is more likely a mistyped rule."""
-    for number, line in title:
-        if _is_mistyped_rule(line, model):
+def _can_be_heading(line: str) -> bool:
+    """A rule that was wrapped starts or ends with an operator, or has a stray parenthesis."""
+    if not _HEADING.fullmatch(line) or line.count("(") != line.count(")"):
+        return False
+    words = re.findall(NAME, line)
+    return not words or (words[0] not in PLAIN.reserved and words[-1] not in PLAIN.reserved)
+
+
+def _skip_headings(headings: list[Line], model: Model, file: str, example: str) -> None:
+    """Say what was skipped. Refuse a line that is more likely a mistyped rule."""
+    first_rule = min(model.metadata.lines.values(), default=math.inf)
+    for number, line in headings:
+        if _is_mistyped_rule(line, model, number > first_rule):
             raise not_a_definition(number, example)
-        warn(f"{file}, line {number}: skipped as a title: {line.strip()[:60]!r}")
+    for number, line in headings:
+        kind = "heading" if number > first_rule else "title"
+        warn(f"{file}, line {number}: skipped as a {kind}: {line.strip()[:60]!r}")
 
 
-def _is_mistyped_rule(line: str, model: Model) -> bool:
-    known = [word in model.logic for word in re.findall(NAME, line) if word not in PLAIN.reserved]
-    if re.search("[&|!~¬∧∨=]", line):
+def _is_mistyped_rule(line: str, model: Model, is_among_rules: bool) -> bool:
+    words = [word for word in re.findall(NAME, line) if word not in PLAIN.reserved]
+    known = [word in model.logic for word in words]
+    if re.search("[&|!~¬∧∨=]|->|-\\|", line.strip("= ")):
         return any(known)
+    if is_among_rules and words:
+        is_set_off = words[0][0].isupper() or not line.strip()[-1].isalnum()
+        lacks_rule = known[0] and words[0] not in model.metadata.lines
+        return any(known[1:]) or all(known) or lacks_rule or not is_set_off
     return len(known) > 1 and all(known[1:])
 
 
@@ -98,6 +126,16 @@ class Definitions:
             error.line, error.column = line, error.column and error.column + offset
             raise
         self.lines[node] = line
+
+    def model(
+        self, source: Source, initial: Mapping[str, int], headings: list[Line], example: str
+    ) -> Model:
+        """The model, with a warning for each line that was skipped and each doubtful input."""
+        levels = levels_in(source, self.logic)
+        model = Model(self.logic, Metadata(lines=self.lines, initial=initial, levels=levels))
+        _skip_headings(headings, model, source.name, example)
+        warn_of_doubtful_inputs(model, source.name)
+        return model
 
 
 def header_comments(model: Model) -> Iterator[str]:

@@ -1,1 +1,1 @@
-"""Files that say something about a model's nodes: schedules, states, names and costs."""
+"""Tables: what their headings mean, and those of rules, schedules, states, names and costs."""

@@ -151,7 +151,12 @@ def _table_pairs(model: Model, text: str, is_value: Callable[[str], bool]) -> li
     if rows and all(len(row.cells) == 1 for row in rows):
         split = [Row(line, re.split(r"\s*=\s*|\s+(?=\S+$)", cells[0])) for line, cells in rows]
         rows = split if len(split[-1].cells) > 1 else rows
-    rows = _two_columns(without_title(rows))
+    table = without_title(rows)
+    for line, (title,) in rows[: len(rows) - len(table)]:
+        if model.find(re.split(r"\s*[=:]\s*|\s+(?=[\d.]+$)", title)[0]):
+            cause = "this line names a node, but is not written like the ones below"
+            raise CbnioError(cause, "Write a name and its value on each line", line=line)
+    rows = _two_columns(table)
     if len(rows) == 2 and model.find(rows[0].cells[-1]) and is_value(rows[1].cells[-1]):
         (_, names), (line, values) = rows
         if len(names) != len(values):

@@ -4,11 +4,11 @@ import io
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
-from cbnio.core.errors import CbnioError
+from cbnio.core.errors import CbnioError, warn
 from cbnio.core.series import Schedule, Series, packed
 from cbnio.core.states import truth_value
 from cbnio.formats.declaration import Format
@@ -33,16 +33,14 @@ class _Strip(NamedTuple):
     lines: Sequence[int]
 
 
-def _read_table(source: Source) -> Schedule:
-    strips = _strips(without_title(read_rows(source.text)))
-    timed = next((n for n, strip in enumerate(strips) if strip.heading.lower() in _TIME_LABELS), 0)
+def read_table(source: Source, is_node: Callable[[str], object] | None = None) -> Schedule:
+    """``is_node`` settles whether a heading such as ``T`` is a gene or stands for time."""
+    strips = _strips(_without_title(read_rows(source.text)))
     order: Sequence[int] = range(len(strips[0].cells))
-    if timed and (strips[timed].heading.lower() == "time" or not strips[0].heading):
+    if (timed := _time_strip(strips, is_node, source.name)) is not None:
         order = _time_order(strips.pop(timed))
-        if not strips[0].heading:
+        if timed and not strips[0].heading:
             del strips[0]  # the row numbers that R and pandas add
-    elif strips[0].heading.lower() in _TIME_LABELS + _CORNER_LABELS:
-        order = _time_order(strips.pop(0))
     values: dict[str, bytes] = {}
     for strip in strips:
         name = strip.heading
@@ -51,6 +49,39 @@ def _read_table(source: Source) -> Schedule:
             raise CbnioError(cause, "Name each control once", line=strip.lines[0])
         values[name] = bytes(map(_bits(strip).__getitem__, order))
     return Schedule(values)
+
+
+def _without_title(rows: list[Row]) -> list[Row]:
+    table = without_title(rows)
+    for line, (cell,) in rows[: len(rows) - len(table)]:
+        if truth_value(cell) is not None:
+            raise CbnioError("this row is shorter than the ones below", _LAYOUT, line=line)
+    return table
+
+
+def _time_strip(
+    strips: list[_Strip], is_node: Callable[[str], object] | None, file: str
+) -> int | None:
+    """Which strip holds the times. The word ``time`` goes before labels that genes have too."""
+    labels = [strip.heading.lower() for strip in strips]
+    if "time" in labels:
+        return labels.index("time")
+    places = [n for n, label in enumerate(labels) if label in _TIME_LABELS]
+    places += [0] if labels[0] in _CORNER_LABELS else []
+    for place in places:
+        heading, cells, _ = strips[place]
+        bits = list(map(truth_value, cells))
+        if not heading or None in bits:
+            return place
+        if place and labels[0]:
+            continue
+        if is_node and not is_node(heading):
+            return place
+        if not is_node and bits == list(range(len(bits))):
+            if heading == "T":
+                warn(f"{file}: T is read as the time. If it is a gene, add a 'time' column")
+            return place
+    return None
 
 
 def _strips(rows: list[Row]) -> list[_Strip]:
@@ -157,7 +188,7 @@ def _table_format(format_id: str, separator: str, description: str) -> Format:
         description=description,
         extensions=(f".{format_id}",),
         holds="schedule",
-        read=_read_table,
+        read=read_table,
         write=partial(_write_table, separator=separator),
         write_transposed=partial(_write_table, separator=separator, transpose=True),
         detect=lambda source: 0.5,

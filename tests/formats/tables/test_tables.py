@@ -6,6 +6,7 @@ import random
 import pytest
 
 import cbnio
+from cbnio.formats.reading import read_schedule_for
 from cbnio.formats.tables import lists
 
 SCHEDULE = {"v4": (0, 1, 1), "v7": (1, 0, 1)}
@@ -164,3 +165,33 @@ def test_any_table_gives_only_cbnio_errors(two_cycles):
         except cbnio.CbnioError:
             refused += 1
     assert 0 < refused < 12000
+
+
+@pytest.mark.parametrize(
+    ("text", "schedule"),
+    [
+        ("T,B\n1,0\n0,1\n", {"T": (1, 0), "B": (0, 1)}),
+        ("T,1,1,0\nB,0,1,1\n", {"T": (1, 1, 0), "B": (0, 1, 1)}),
+        ("T,time,B\n0,1,1\n1,0,0\n", {"T": (1, 0), "B": (0, 1)}),
+        (",T,B\n0,1,0\n1,0,1\n", {"T": (1, 0), "B": (0, 1)}),
+        ("Control,B\n1,0\n1,1\n", {"Control": (1, 1), "B": (0, 1)}),
+        ("T,B\n0,0\n1,1\n2,1\n", {"B": (0, 1, 1)}),
+    ],
+)
+def test_a_gene_is_not_taken_for_the_time(text, schedule):
+    assert read(text) == schedule
+
+
+def test_the_model_settles_whether_t_is_a_gene():
+    text = "T,B\n0,1\n1,0\n"
+    with pytest.warns(cbnio.CbnioWarning, match="T is read as the time"):
+        assert read(text) == {"B": (1, 0)}
+    for rule, controls in (("T", ["T", "B"]), ("B", ["B"])):
+        model = cbnio.Model.from_rules({"B": rule})
+        assert list(read_schedule_for(model, io.StringIO(text))) == controls
+
+
+@pytest.mark.parametrize("text", ["v1\nv3,0\n", "v1 1\nv3,0\n"])
+def test_a_node_is_not_skipped_as_a_title(two_cycles, text):
+    with pytest.raises(cbnio.CbnioError, match="line 1: this line names a node"):
+        lists.read_state(two_cycles, source(text))
