@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from cbnio.core.errors import CbnioError, listing
+from cbnio.core.errors import CbnioError
 from cbnio.formats.files.safexml import Element, attributes, line_of, local_name
 from cbnio.formats.models.sbml.mathml import Tree, as_tree, number, read_tokens, unwrapped
 
@@ -93,15 +93,14 @@ class Definitions:
                         line=line_of(setter),
                     )
 
-    def unused(self) -> str:
+    def unused(self) -> list[str]:
         """The kinds of dynamics that the logic has not drawn on."""
-        kinds = [
+        return [
             words
             for kind, words in _BESIDE_THE_LOGIC.items()
             for element in self._model.iterfind(f"{{*}}listOf{kind}/*")
             if _target(element) not in self._known
         ]
-        return listing(dict.fromkeys(kinds))
 
 
 def _target(element: Element) -> str:

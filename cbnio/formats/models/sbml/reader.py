@@ -157,5 +157,5 @@ def _tell_what_changed(file: str, structure: Structure, levels: Mapping[str, int
             f"{split[0]}_b1, {split[0]}_b2… mean level ≥ 1, ≥ 2…, and a level moves one step per "
             "update"
         )
-    if others := listing(filter(None, [structure.definitions.unused(), *structure.unread])):
+    if others := listing(dict.fromkeys([*structure.definitions.unused(), *structure.unread])):
         warn(f"{file}: the model also has {others}, which play no part in its logic")

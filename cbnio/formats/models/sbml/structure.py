@@ -127,6 +127,8 @@ def _add_transition(
     for id_ in thresholds.keys() & {*inputs, *outputs}:
         del thresholds[id_]
     structure.thresholds |= thresholds
+    if any(attributes(part).get("outputLevel", "1").strip() != "1" for part in parts["output"]):
+        structure.unread.append("output levels")
     mentioned: dict[str, int] = {}
     terms = []
     for part in parts["functionTerm"]:

@@ -110,6 +110,7 @@ def test_these_are_used(condition, core, values):
 
 
 ELSEWHERE = transition("a", default=None, inputs='<qual:input qual:qualitativeSpecies="b"/>')
+LEVELLED = '<qual:output qual:outputLevel="0" '
 REQUIRED = '<sbml xmlns:x="urn:x" x:required="true" '
 
 
@@ -136,6 +137,7 @@ REQUIRED = '<sbml xmlns:x="urn:x" x:required="true" '
         (with_condition(ON, parameter() + event("k")), "010", "also has events"),
         (with_condition(ON, parameter() + rule("k", "a")), "010", "also has core rules"),
         (with_condition(ON, initially("a", 1)), "010", "also has initial assignments"),
+        (with_condition(ON).replace("<qual:output ", LEVELLED), "010", "also has output levels"),
         (with_condition(ON).replace("<sbml ", REQUIRED), "010", "required package urn:x"),
     ],
     ids=itertools.count(),

@@ -106,6 +106,27 @@ def test_submodels_are_flattened():
     assert validation_errors(written(model)) == []
 
 
+SCALES = (
+    '<comp:listOfReplacedElements><comp:replacedElement comp:submodelRef="L" comp:idRef="a" '
+    'comp:conversionFactor="k"/></comp:listOfReplacedElements>'
+)
+
+
+@pytest.mark.parametrize(
+    ("main", "gate", "line", "cause"),
+    [
+        ("", VALID.replace("<eq/>", "<eq/> b"), 7, "plain text 'b'"),
+        (content(document([species("s", SCALES)])), VALID, 4, "conversionFactor"),
+        ("", VALID.replace("qual:transition>", "qual:Transition>"), 6, "cannot flatten"),
+    ],
+    ids=["text", "factor", "misspelled"],
+)
+def test_nothing_is_lost_in_flattening(main, gate, line, cause):
+    with pytest.raises(CbnioError, match=cause) as refusal:
+        read(hierarchy(main + copies(L="gate"), gate=content(gate)))
+    assert refusal.value.line == line
+
+
 def test_another_file_is_never_opened(tmp_path):
     other = tmp_path / "other.sbml"
     other.write_text(VALID.replace("<model>", '<model id="gate">'))

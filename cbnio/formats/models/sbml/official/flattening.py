@@ -1,7 +1,8 @@
 """Make one model of a hierarchical one (SBML comp) whose parts are all in the file."""
 
 from cbnio.core.errors import CbnioError
-from cbnio.formats.files.safexml import Element, attributes, line_of
+from cbnio.formats.files.safexml import Element, attributes, line_of, local_name
+from cbnio.formats.models.sbml.mathml import read_condition
 from cbnio.formats.models.sbml.official.process import ask_libsbml
 from cbnio.formats.models.sbml.official.validation import errors_in
 from cbnio.formats.models.sbml.vocabulary import species_and_transitions
@@ -13,11 +14,13 @@ _FLATTENING_FAILED = 1090107
 def flattened(data: bytes) -> bytes | None:
     """``None`` if the model has no submodels."""
     stream = species_and_transitions(data)
-    for _ in stream:
-        pass
+    for element in stream:
+        _refuse_what_would_be_lost(element)
     if stream.root.find("{*}model/{*}listOfSubmodels/*") is None:
         return None
     _refuse_external_models(stream.root)
+    for element in stream.root.iterfind("{*}listOfModelDefinitions/*/*/*"):
+        _refuse_what_would_be_lost(element)
     findings, flat = ask_libsbml("flatten", data)
     errors = errors_in(findings)
     if flat is not None and not errors and "listOfSubmodels>" not in flat:
@@ -29,6 +32,19 @@ def flattened(data: bytes) -> bytes | None:
         "Correct what `cbnio check MODEL --validate` reports",
         line=first.line if first else line_of(stream.root),
     )
+
+
+def _refuse_what_would_be_lost(element: Element) -> None:
+    """libSBML drops stray text, a number's base and a level's factor, all in silence."""
+    for term in element.iterfind("{*}listOfFunctionTerms/{*}functionTerm"):
+        read_condition(term, {})
+    if local_name(element.tag) == "qualitativeSpecies":
+        for replaced in element.iterfind("{*}listOfReplacedElements/*"):
+            if "conversionFactor" in attributes(replaced):
+                cause = "a qualitative species replaces another with a conversionFactor"
+                raise CbnioError(
+                    cause, "Relate their levels in a transition", line=line_of(replaced)
+                )
 
 
 def _refuse_external_models(root: Element) -> None:
