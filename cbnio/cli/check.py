@@ -108,6 +108,9 @@ def _show_rules(page: Page, report: CheckReport) -> None:
     if report.conjunctive:
         page.line("Conjunctive: every rule is an AND of activators, so all verdicts are exact")
         return
+    if report.flipped:
+        names = page.names(report.flipped, 8)
+        page.paragraph(f"All verdicts are exact: it is conjunctive with {names} read as negated")
     page.line(f"Not conjunctive in {counted(len(report.violations), 'rule')}:")
     for violation in page.each(report.violations, 12):
         _show_violation(page, violation)

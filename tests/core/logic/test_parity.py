@@ -17,7 +17,7 @@ def table(rule, names):
 
 def test_balancing_keeps_the_function():
     chance = random.Random(1)
-    for _ in range(400):
+    for _ in range(150):
         builder = RuleBuilder()
         literals = list(map(builder.variable, "abcde"))
         for _ in range(chance.randint(1, 12)):

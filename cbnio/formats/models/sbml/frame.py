@@ -17,6 +17,7 @@ from cbnio.formats.models.sbml.vocabulary import CBNIO, CORE, DESCRIPTIONS, LAYO
 _QUAL_LISTS = ("listOfQualitativeSpecies", "listOfTransitions")
 _BEFORE_COMPARTMENTS = (*DESCRIPTIONS, "listOfFunctionDefinitions", "listOfUnitDefinitions")
 _DEFAULT_COMPARTMENT = "cell"
+_ALWAYS_REQUIRED = re.compile("/(qual|comp|distrib|multi|spatial)/")
 _ALLOWED_ATTRIBUTES = {
     "model": re.compile(r"\{.*|id|name|metaid|sboTerm|conversionFactor|[a-z]+Units"),
     "compartment": re.compile(r"\{.*|id|name|metaid|sboTerm|spatialDimensions|size|units|constant"),
@@ -139,6 +140,10 @@ class Frame:
             "qual:required": "true",
             **root.kept,
         }
+        for key, uri in declarations.items():
+            required = f"{key.removeprefix('xmlns:')}:required"
+            if required in values and not _ALWAYS_REQUIRED.search(uri):
+                values[required] = "false"  # the logic is whole without it
         declared = next((key for key, uri in declarations.items() if uri == LAYOUT), None)
         if declared:
             values[f"{declared.removeprefix('xmlns:')}:required"] = "false"

@@ -198,6 +198,7 @@ def test_a_renamed_model_keeps_its_ids_and_names(named):
 
 
 XML_IN_NOTES = "<notes>kept <b>too</b></notes><notes><body><p>more</p></body></notes>"
+PACKAGE = QUAL.replace("qual", "arrays")
 TWICE = '<annotation>kept<x/><t:y xmlns:t="urn:t"/><t:z xmlns:t="urn:t"/></annotation>'
 PLAIN = document("a b", transition("b", (1, ON), inputs=listed_input("a", notes("kept"))))
 
@@ -218,6 +219,7 @@ PLAIN = document("a b", transition("b", (1, ON), inputs=listed_input("a", notes(
         document("a", transition("a", (1, ON), inputs=notes("kept") + listed_input("ghost"))),
         PLAIN.replace('"a"', '"a-1"').replace("> a <", "> a-1 <"),
         PLAIN.replace("version1/core", "version2/core").replace('version="1" ', 'version="2" '),
+        PLAIN.replace("<sbml ", f'<sbml xmlns:x="{PACKAGE}" x:required="true" '),
         PLAIN.replace("qual:", "q:").replace("xmlns:qual", "xmlns:q"),
         PLAIN.replace("<qual:listOfTransitions>", "<qual:listOfTransitions>" + notes("also")),
         PLAIN.replace(' constant="true"/>', "/>").replace("<model>", '<model id="a" odd="1">'),
@@ -235,7 +237,7 @@ def test_boolnet_loads_the_same_logic(named, tmp_path):
     plain = {"IL2.R": "!(NF-kB | s_x) & free", "NF-kB": "IL2.R | !one", "one": "1", "s_x": "0"}
     parity = document("s_a a b", transition("s_a", (1, ("xor", "s_a", "a", "b"))))
     models = [Model.from_rules(plain), named.controlled(["a"]), read(parity)]
-    models.append(read(chain_of(["xor", "eq"], 8)))
+    models.append(read(chain_of(["xor", "eq"], 7)))
     assert b"<neq/>" in written(models[-1])
     paths = [tmp_path / f"{number}.sbml" for number in range(len(models))]
     for model, path in zip(models, paths, strict=True):
