@@ -3,7 +3,9 @@
 import glob
 import os
 import re
+import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
@@ -14,7 +16,7 @@ from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.formats import registry
 from cbnio.formats.built_in import BUILT_IN
 from cbnio.formats.declaration import Format
-from cbnio.formats.files.source import PathLike, extension_of
+from cbnio.formats.files.source import PathLike, Source, extension_of
 
 _WILDCARD = re.compile(r"[*?[]")
 _DATA_EXTENSIONS = (".csv", ".tsv", ".xml")
@@ -120,6 +122,8 @@ def _extensions() -> list[str]:
 def _looks_like_model(path: Path) -> bool:
     if extension_of(path) not in _extensions() or not _may_be_model(path):
         return False
+    if extension_of(path) == ".json":  # mostly results and schedules, which deserve no warning
+        return not _is_other_data(path)
     if path.suffix.lower() in _DATA_EXTENSIONS and _is_other_data(path):
         warn(f"{label(path)} is skipped, as it does not look like a model. Name it to try it")
         return False
@@ -131,6 +135,9 @@ def _is_other_data(path: Path) -> bool:
     start = start_of(path)
     if start is None:
         return False
+    if path.suffix.lower() == ".gz":
+        with suppress(zlib.error):
+            start = Source(start.name, zlib.decompressobj(31).decompress(start.data, 2**16))
     for format in _readers():
         named = start.extension in format.extensions
         if format not in BUILT_IN or not format.detect:

@@ -1,7 +1,7 @@
 """The formats that come with cbnio."""
 
 from cbnio.formats.graphs import dot, edges, graphml, sif
-from cbnio.formats.models import bnet, ginml, rules, sbml
+from cbnio.formats.models import aeon, bma, bnet, cellnopt, cnet, ginml, maboss, rules, sbml
 from cbnio.formats.tables import schedules
 
 BUILT_IN = (
@@ -13,5 +13,10 @@ BUILT_IN = (
     edges.FORMAT,
     dot.FORMAT,
     ginml.FORMAT,
+    aeon.FORMAT,
+    maboss.FORMAT,
+    cnet.FORMAT,
+    cellnopt.FORMAT,
+    bma.FORMAT,
     *schedules.FORMATS,
 )

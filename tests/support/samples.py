@@ -34,6 +34,78 @@ GINML = """<?xml version="1.0" encoding="UTF-8"?>
 </gxl>
 """
 
+AEON = """#name:Mill
+#description:A toy
+#position:wind:10.5,-20
+wind -> mill
+frost -| mill
+mill -> flour
+river -? flour
+$mill: wind & !frost
+$flour: mill ^ river
+"""
+
+MABOSS = """// A toy
+Node wind { }
+Node frost { logic = frost; }
+/* Driven by the wind */
+node mill
+{
+  logic = wind AND NOT frost;
+  rate_up = @logic ? $u_mill : 0;
+  rate_down = @logic ? 0.0 : 1 / 2;
+}
+Node flour {
+  description = "Stays; once made";
+  rate_up = mill ? 1e-2 : 0;
+}
+"""
+
+CNET = """# A toy
+.v 3
+.l 1 wind
+.l 2 frost
+.l 3 mill
+
+.n 1 1 1
+1 1
+0 0
+
+.n 2 0
+1
+
+.n 3 2 1 2
+10 1
+0- 0
+-1 0
+
+.e End of file
+"""
+
+CELLNOPT = "wind\t1\tand1\nfrost\t-1\tand1\nand1\t1\tmill\nriver\t1\tmill\nmill\t-1\tgrain\n"
+
+BMA = """{"Model": {"Name": "Mill",
+ "Variables": [
+  {"Name": "wind", "Id": 1, "RangeFrom": 0, "RangeTo": 1, "Formula": "var(1)"},
+  {"Name": "mill-race", "Id": 2, "RangeFrom": 0, "RangeTo": "2", "Formula": ""},
+  {"Name": "flour", "Id": 3, "RangeFrom": 0, "RangeTo": 1, "Formula": "floor(max(var(2), 0) / 1)"}],
+ "Relationships": [
+  {"Id": 4, "FromVariable": 1, "ToVariable": 1, "Type": "Activator"},
+  {"Id": 5, "FromVariable": 1, "ToVariable": 2, "Type": "Activator"},
+  {"Id": 6, "FromVariable": 3, "ToVariable": 2, "Type": "Inhibitor"},
+  {"Id": 7, "FromVariable": 2, "ToVariable": 3, "Type": "Activator"}]},
+ "Layout": {"Variables": [{"Id": 2, "PositionX": 30, "PositionY": 40, "Description": "Turns"}]}}
+"""
+
+SAMPLES = {
+    "ginml": ("m.ginml", GINML),
+    "aeon": ("m.aeon", AEON),
+    "maboss": ("m.bnd", MABOSS),
+    "cnet": ("m.cnet", CNET),
+    "cellnopt": ("m.sif", CELLNOPT),
+    "bma": ("m.json", BMA),
+}
+
 
 def read_text(text, format=None):
     return cbnio.read(io.StringIO(text), format)

@@ -6,11 +6,6 @@ from cbnio.core.logic.rule import Rule
 
 _WIDEST = 20
 _MOST_TABLE_BITS = 2**29
-_MOST_CUBES = 2_000
-
-
-class _TooLong(Exception):
-    pass
 
 
 def trimmed(rule: Rule) -> Rule:
@@ -30,40 +25,41 @@ def shortened(rule: Rule) -> Rule:
     'a | b'
     """
     rule = trimmed(rule)
-    formula, arity = rule.formula, rule.formula.arity
-    if len(formula.gates) < 2 or arity > _WIDEST or len(formula.gates) << arity > _MOST_TABLE_BITS:
+    if len(rule.formula.gates) < 2 or (cubes := cover(rule, 1)) is None:
         return rule
-    columns: list[int] = []
-    for rows in (1 << variable for variable in range(arity)):
-        columns = [(1 << rows) - 1 << rows, *(column << rows | column for column in columns)]
-    table = formula.table(columns, (1 << (1 << arity)) - 1)
-    cubes: Implicants = []
-    try:
-        _cover(table, table, rule.variables, {}, cubes)
-    except _TooLong:
-        return rule
-    lengths = [1] * arity
-    for _, operands in formula.gates:
+    lengths = [1] * rule.formula.arity
+    for _, operands in rule.formula.gates:
         lengths.append(sum(lengths[max(s, ~s)] for s in operands))
     return any_implicant(cubes) if sum(map(len, cubes)) <= lengths[-1] else rule
 
 
-def _cover(
-    must: int, may: int, names: tuple[str, ...], given: dict[str, int], cubes: Implicants
-) -> int:
-    """Add cubes that cover ``must`` within ``may``, and give their table (Minato and Morreale)."""
-    if not must:
-        return 0
-    if may.bit_count() == 1 << len(names):
-        cubes.append(given)
-        if len(cubes) > _MOST_CUBES:
-            raise _TooLong
-        return may
-    name, rest = names[0], names[1:]
-    half = 1 << len(rest)
-    must_on, must_off = must >> half, must & (1 << half) - 1
-    may_on, may_off = may >> half, may & (1 << half) - 1
-    on = _cover(must_on & ~may_off, may_on, rest, {**given, name: 1}, cubes)
-    off = _cover(must_off & ~may_on, may_off, rest, {**given, name: 0}, cubes)
-    both = _cover(must_on & ~on | must_off & ~off, may_on & may_off, rest, given, cubes)
-    return (on | both) << half | off | both
+def cover(rule: Rule, result: int, most: int = 2_000) -> Implicants | None:
+    """Prime implicants, none of them spare, for where a narrow rule gives this result."""
+    formula, arity = rule.formula, rule.formula.arity
+    if arity > _WIDEST or len(formula.gates) << arity > _MOST_TABLE_BITS:
+        return None
+    columns: list[int] = []
+    for rows in (1 << variable for variable in range(arity)):
+        columns = [(1 << rows) - 1 << rows, *(column << rows | column for column in columns)]
+    lanes = (1 << (1 << arity)) - 1
+    table = formula.table(columns, lanes) ^ (0 if result else lanes)
+    cubes: Implicants = []
+
+    def add(must: int, may: int, names: tuple[str, ...], given: dict[str, int]) -> int:
+        """Cover ``must`` within ``may``, and give the table of that (Minato and Morreale)."""
+        if not must or len(cubes) > most:
+            return 0
+        if may.bit_count() == 1 << len(names):
+            cubes.append(given)
+            return may
+        name, rest = names[0], names[1:]
+        half = 1 << len(rest)
+        must_on, must_off = must >> half, must & (1 << half) - 1
+        may_on, may_off = may >> half, may & (1 << half) - 1
+        on = add(must_on & ~may_off, may_on, rest, {**given, name: 1})
+        off = add(must_off & ~may_on, may_off, rest, {**given, name: 0})
+        both = add(must_on & ~on | must_off & ~off, may_on & may_off, rest, given)
+        return (on | both) << half | off | both
+
+    add(table, table, rule.variables, {})
+    return cubes if len(cubes) <= most else None

@@ -1,6 +1,8 @@
 """What other tools' expressions do with quantities, beyond what MathML conditions need."""
 
 from collections.abc import Callable
+from fractions import Fraction
+from typing import cast
 
 from cbnio.core.errors import CbnioError
 from cbnio.core.logic.rule import FALSE, TRUE, RuleBuilder
@@ -46,13 +48,8 @@ class Numbers(Arithmetic):
     def smaller(self, left: Quantity, right: Quantity) -> Quantity:
         return negated(self.larger(negated(left), negated(right)))
 
-    def chosen(self, switch: int, when_on: Quantity, when_off: Quantity) -> Quantity:
-        lowest, *values = sorted({value for value, _ in (*when_on, *when_off)})
-        steps = [
-            (v, self.builder.choice(switch, at_least(when_on, v), at_least(when_off, v)))
-            for v in values
-        ]
-        return ((lowest, TRUE), *steps)
+    def reciprocal(self, quantity: Quantity) -> Quantity:
+        return self.mapped(quantity, lambda value: exact(1 / Fraction(value)))
 
     def mapped(self, quantity: Quantity, function: Callable[[float], float]) -> Quantity:
         """``function`` may fail on values that the quantity lists, but never has."""
@@ -76,3 +73,8 @@ def rising(quantity: Quantity, function: Callable[[float], float]) -> Quantity:
     for value, reached in quantity:
         steps.setdefault(function(value), reached)
     return tuple(steps.items())
+
+
+def exact(value: Fraction) -> float:
+    """A value for a quantity. It stays a fraction, unless it is whole."""
+    return value.numerator if value.denominator == 1 else cast(float, value)

@@ -13,7 +13,7 @@ from cbnio.formats.models.ginml.structure import Graph, Node, read_graph
 from cbnio.formats.models.ginml.targets import Target
 from cbnio.formats.models.multivalued import Levels, identifiers
 from cbnio.formats.models.numbers import Numbers
-from cbnio.formats.models.sbml.settling import Notices
+from cbnio.formats.models.sbml.notices import Notices
 
 
 def read_model(source: Source) -> Model:
@@ -37,7 +37,7 @@ def read_model(source: Source) -> Model:
         title=graph.title,
         lines=lines,
         ids={node: node for node in logic},
-        original_names={id_: name for name, id_ in ids.items() if id_ != name and id_ in logic},
+        original_names={id_: name for name, id_ in ids.items() if id_ != name},
         documents=documents(graph.description, described),
         levels=levels.split,
     )

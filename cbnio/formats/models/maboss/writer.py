@@ -1,0 +1,40 @@
+"""Write a network in which every rate is 1, with a configuration that is ready to run."""
+
+from collections.abc import Iterator
+
+from cbnio.core.logic.implicants import shallow
+from cbnio.core.logic.render import render_rule
+from cbnio.core.model import Model
+from cbnio.formats.models import remarks
+
+_SETTINGS = ("time_tick = 0.5;", "max_time = 50;", "sample_count = 1000;", "use_physrandgen = 0;")
+
+
+def write_network(model: Model) -> str:
+    blocks = (
+        f"Node {node} {{\n"
+        f"  logic = {render_rule(shallow(node, rule))};\n"
+        f"  rate_up = @logic ? $u_{node} : 0;\n"
+        f"  rate_down = @logic ? 0 : $d_{node};\n"
+        "}\n"
+        for node, rule in model.logic.items()
+    )
+    return "\n".join([*remarks.comments(model, initial=False), *blocks])
+
+
+def write_configuration(model: Model) -> dict[str, str]:
+    rates = (f"${way}_{node} = 1;" for node in model.nodes for way in "ud")
+    return {".cfg": "\n".join([*rates, "", *_initial_states(model), "", *_SETTINGS, ""])}
+
+
+def _initial_states(model: Model) -> Iterator[str]:
+    """A species starts at any level that its initial values allow, and never between levels."""
+    initial = {model.index[node]: value for node, value in model.initial.items()}
+    for species in model.species:
+        levels = species.levels_with(initial) or species.levels
+        names = ", ".join(model.names(species.nodes))
+        if len(levels) == len(species.nodes) == 1:
+            yield f"{names}.istate = {levels[0]};"
+        else:
+            states = (", ".join(map(str, species.at(level).values())) for level in levels)
+            yield f"[{names}].istate = {', '.join(f'1 [{state}]' for state in states)};"
