@@ -28,6 +28,8 @@ COMMANDS = (
     "formats",
 )
 
+_SIGNS_OF_NO_MEMORY = ("failed to map segment", "can't start new thread", "bad_alloc")
+
 
 class _Commands(click.Group):
     """Each command is ``command`` in the module of its name, imported only when it runs."""
@@ -111,6 +113,8 @@ def _is_lack_of_memory(error: BaseException | None) -> bool:
     while error:
         if isinstance(error, MemoryError) or getattr(error, "errno", None) == errno.ENOMEM:
             return True
+        if any(words in str(error) for words in _SIGNS_OF_NO_MEMORY):
+            return True
         error = error.__cause__ or error.__context__
     return False
 
@@ -143,4 +147,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     sys.set_int_max_str_digits(0)  # a count of orbits can have any number of digits
     if arguments is None:  # otherwise the process is a caller's, and not ours to split
         supervisor.continue_supervised()
-    cli(arguments, prog_name="cbnio")
+    try:
+        cli(arguments, prog_name="cbnio")
+    except SystemExit:
+        supervisor.vouch_for_exit()
+        raise

@@ -19,6 +19,7 @@ from cbnio.core.runtime import cancel_alarm, set_alarm
 MEMORY_REMEDY = "Free some memory, or ask a smaller question"
 
 _RESTORE_TERMINAL = "\r\x1b[K\x1b[?25h"  # a spinner hides the cursor
+_OWN_EXIT = b"\0"
 _CRASHES = ("SIGABRT", "SIGSEGV", "SIGBUS", "SIGILL", "SIGFPE", "SIGKILL")
 
 _last_words: int | None = None  # in the child, a pipe to the parent
@@ -29,6 +30,12 @@ def answer_after(seconds: float, text: str, to_stderr: bool) -> None:
     if _last_words is not None:
         os.write(_last_words, f"{2 if to_stderr else 1}{text}\n".encode())
         set_alarm(seconds)
+
+
+def vouch_for_exit() -> None:
+    """Native libraries also exit with 1, when they give up. That must not pass for "no"."""
+    if _last_words is not None:
+        os.write(_last_words, _OWN_EXIT)
 
 
 def continue_supervised() -> None:
@@ -102,21 +109,25 @@ def _pass_signals_on(child: int) -> None:
 
 def _wait_for(child: int, words: int) -> NoReturn:
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    if status >= 0:
+    said = b""
+    os.set_blocking(words, False)
+    with suppress(BlockingIOError):
+        said = os.read(words, 2**16)
+    if status == 0 or (status > 0 and said.endswith(_OWN_EXIT)):
         os._exit(status)
     with suppress(OSError):
         os.killpg(child, signal.SIGKILL)  # any workers that it leaves
     if os.isatty(2):
         _say(2, _RESTORE_TERMINAL)
-    if -status == signal.SIGALRM and (text := os.read(words, 2**16).decode()):
-        _say(int(text[0]), text[1:])
+    if -status == signal.SIGALRM and said:
+        _say(int(said[:1]), said[1:].decode())
         os._exit(STATUS["unknown"])
-    for name in _CRASHES:
-        if -status == getattr(signal, name):
-            cause = f"cbnio was ended by {name}, most likely for lack of memory"
-            _say(2, f"error: {cause}. {MEMORY_REMEDY}.\n")
-            os._exit(BAD_INPUT)
-    os._exit(128 - status)
+    culprit = "a library" if status > 0 else {s.value: s.name for s in signal.Signals}.get(-status)
+    if status < 0 and culprit not in _CRASHES:
+        os._exit(128 - status)
+    cause = f"cbnio was ended by {culprit}, most likely for lack of memory"
+    _say(2, f"error: {cause}. {MEMORY_REMEDY}.\n")
+    os._exit(BAD_INPUT)
 
 
 def _say(descriptor: int, text: str) -> None:

@@ -127,8 +127,9 @@ def test_an_answer_that_has_begun_is_not_cut_off():
 
 
 @needs_fork
-def test_a_native_crash_is_one_message():
-    process = start("os.kill(os.getpid(), signal.SIGKILL)", "check", GENES)
+@pytest.mark.parametrize("crash", ["os.kill(os.getpid(), 9)", "ctypes.CDLL(None).exit(1)"])
+def test_a_native_crash_is_one_message(crash):
+    process = start(crash, "check", GENES)
     out, err = process.communicate(timeout=60)
     assert (process.returncode, out, len(err.splitlines())) == (2, "", 1)
     assert "memory" in err

@@ -106,10 +106,13 @@ class Highs:
         spent = self._solver.getRunTime()
         self._solver.setOptionValue("time_limit", spent + self._deadline.remaining + _POLL_SECONDS)
         finished = threading.Event()
+        failures: list[Exception] = []
 
         def run() -> None:
             try:
                 self._solver.run()
+            except Exception as error:  # such as a lack of memory
+                failures.append(error)
             finally:
                 finished.set()
 
@@ -123,9 +126,13 @@ class Highs:
             self._solver.setOptionValue("time_limit", 0.0)
             finished.wait(_POLL_SECONDS)
             raise
+        if failures:
+            raise failures[0]
         status = str(self._solver.getModelStatus().name)
         if status == "kTimeLimit":
             raise OutOfTime
+        if status == "kMemoryLimit":
+            raise MemoryError
         if status not in ("kOptimal", "kObjectiveTarget", "kInfeasible", "kObjectiveBound"):
             raise RuntimeError(f"HiGHS stopped with the status {status}")
         return status
