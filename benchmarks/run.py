@@ -5,6 +5,7 @@ Run: python benchmarks/run.py [CORPUS] [--only PART]...
 
 import argparse
 import compileall
+import itertools
 import json
 import statistics
 import subprocess
@@ -16,6 +17,7 @@ from typing import NamedTuple
 
 import minimum_sets
 import networks
+import strains
 
 import cbnio
 
@@ -36,29 +38,40 @@ class Measure(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+    status: int
+    pieces: tuple[float, ...] = ()
 
     def __str__(self):
         return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
 
 
-def whole_process(*command):
+def whole_process(*command, statuses=(0, 1)):
     report = subprocess.check_output([sys.executable, "-c", LAUNCHER, *map(str, command)])
     seconds, peak, status, output, errors = json.loads(report)
-    if status not in (0, 1) or "Traceback" in errors:
+    if status not in statuses or "Traceback" in errors:
         sys.exit(f"{command[:4]} ended with status {status}:\n{errors}")
-    return Measure(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), output)
+    return Measure(seconds, peak / (2**20 if sys.platform == "darwin" else 2**10), output, status)
 
 
 def workload(name, *arguments):
     measure = whole_process(sys.executable, HERE / "workloads.py", name, *arguments)
-    return measure._replace(seconds=json.loads(measure.output))
+    pieces = tuple(json.loads(measure.output))
+    return measure._replace(seconds=sum(pieces), pieces=pieces)
 
 
 def compare(title, ours, theirs, repeats=5):
     """Alternate the two sides, so that a slow spell hits both, and take each one's median."""
     runs = [(ours(), theirs()) for _ in range(repeats)]
     first, second = (sorted(side)[repeats // 2] for side in zip(*runs, strict=True))
-    print(f"| {title} | {first} | {second} | {first.seconds / second.seconds:.2f} |", flush=True)
+    ratio, typical = first.seconds / second.seconds, ""
+    if len(first.pieces) > 1:  # a few large files decide a total
+        one, other = map(median_pieces, zip(*runs, strict=True))
+        typical = f"{statistics.median(a / b for a, b in zip(one, other, strict=True)):.2f}"
+    print(f"| {title} | {first} | {second} | {ratio:.2f} | {typical} |", flush=True)
+
+
+def median_pieces(measures):
+    return list(map(statistics.median, zip(*(each.pieces for each in measures), strict=True)))
 
 
 def peers(corpus, _):
@@ -115,6 +128,22 @@ def batch(corpus, _):
     )
 
 
+def limits(_, folder):
+    files = strains.write_all(folder)
+    print("\n| `cbnio check` on | file | time and memory |\n| --- | --- | --- |")
+    for title in strains.DECIDABLE:
+        measure = whole_process(*CBNIO, "check", files[title])
+        print(f"| {title} | {files[title].stat().st_size / 1e6:.1f} MB | {measure} |", flush=True)
+    commands = (["minimize"], ["orbits"], ["steer", "--state", "n0=1"])
+    print("\n| seconds past the limit (exit status) | limit | minimize | orbits | steer |")
+    print("| --- | --- | --- | --- | --- |")
+    for title, limit in itertools.product(strains.SLOW, (1, 5)):
+        options = (files[title], "--time-limit", limit, "--json")
+        runs = [whole_process(*CBNIO, *each, *options, statuses=(0, 1, 3)) for each in commands]
+        cells = " | ".join(f"{run.seconds - limit:+.1f} ({run.status})" for run in runs)
+        print(f"| {title} | {limit} s | {cells} |", flush=True)
+
+
 def steering(corpus, _):
     seconds, small = {}, []
     for path in sorted(corpus.glob("bnet/*")):
@@ -139,7 +168,8 @@ def minimum(corpus, _):
     print("```")
 
 
-PARTS = {part.__name__: part for part in (peers, scale, batch, steering, minimum)}
+PARTS = {part.__name__: part for part in (peers, scale, batch, limits, steering, minimum)}
+WITHOUT_CORPUS = {"scale", "limits"}
 
 
 def main():
@@ -147,13 +177,16 @@ def main():
     parser.add_argument("corpus", nargs="?", type=Path, default=HERE.parents[1] / "shared/corpus")
     parser.add_argument("--only", choices=PARTS, action="append")
     options = parser.parse_args()
-    if options.only != ["scale"] and not (options.corpus / "expected.csv").is_file():
+    parts = options.only or PARTS
+    if not WITHOUT_CORPUS.issuperset(parts) and not (options.corpus / "expected.csv").is_file():
         parser.error(f"{options.corpus} has no expected.csv. Name the folder, or use --only scale")
     compileall.compile_dir(Path(cbnio.__file__).parent, quiet=1)  # as an installation does
     warnings.simplefilter("ignore", cbnio.CbnioWarning)
-    print("| work | first | second | ratio of times |\n| --- | --- | --- | --- |")
+    if {"peers", "scale", "batch"}.intersection(parts):
+        print("| work | first | second | ratio of times | median ratio by model |")
+        print("| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as folder:
-        for name in options.only or PARTS:
+        for name in parts:
             PARTS[name](options.corpus, Path(folder))
 
 

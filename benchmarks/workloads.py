@@ -1,4 +1,4 @@
-"""One timed piece of work, in a process of its own. Prints its seconds, without imports.
+"""Timed work, in a process of its own. Prints the seconds of each piece, without imports.
 
 Usage: python benchmarks/workloads.py NAME ARGUMENT...
 """
@@ -9,41 +9,43 @@ import sys
 import threading
 import time
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+
+
+def timed(work, *arguments):
+    start = time.perf_counter()
+    work(*arguments)
+    return time.perf_counter() - start
 
 
 def cbnio_check(*paths):
     from cbnio import check, read
 
-    return lambda: [check(read(path)).conjunctive for path in paths]
+    return [timed(lambda path: check(read(path)), path) for path in paths]
 
 
 def aeon_check(*paths):
     from biodivine_aeon import BooleanNetwork
 
-    def work():
-        for path in paths:
-            BooleanNetwork.from_file(path).infer_valid_graph()
+    def work(path):
+        BooleanNetwork.from_file(path).infer_valid_graph()
 
-    def with_a_deep_stack():
-        threading.stack_size(2**29)  # its parser recurses on the deepest published rule
-        thread = threading.Thread(target=work)
-        thread.start()
-        thread.join()
-
-    return with_a_deep_stack
+    threading.stack_size(2**29)  # its parser recurses on the deepest published rule
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(lambda: [timed(work, path) for path in paths]).result()
 
 
 def cbnio_read(*paths):
     from cbnio import read
 
-    return lambda: [len(read(path).nodes) for path in paths]
+    return [timed(read, path) for path in paths]
 
 
 def libsbml_read(*paths):
     import libsbml
 
-    return lambda: [libsbml.readSBMLFromFile(path).getLevel() for path in paths]
+    return [timed(libsbml.readSBMLFromFile, path) for path in paths]
 
 
 def main_job(model_file, controls_file):
@@ -60,12 +62,9 @@ def main_job(model_file, controls_file):
         state = "".join(random.Random(0).choices("01", k=len(model.nodes)))
         write(steer(model, controls, state=state), *outputs)
 
-    return work
+    return [timed(work)]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    work = globals()[sys.argv[1]](*sys.argv[2:])
-    start = time.perf_counter()
-    work()
-    print(json.dumps(time.perf_counter() - start))
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
