@@ -90,6 +90,9 @@ _TEXT_KINDS = (
         "a MaBoSS configuration, which holds no logic",
         "Give the .bnd file that goes with it",
     ),
+    _Kind(
+        "\n0", r"\A[\w \t]+\n0{2,}[ \t]+\d+$", "a truth table", "Convert it to .bnet with bioLQM"
+    ),
     _Kind("/dt", r"^\s*d\S+/dt\s*=", "a system of differential equations", _AS_RULES),
     _Kind("begin ", r"^begin (?:model|parameters)\s*$", "a BioNetGen reaction model", _AS_RULES),
     _Kind("version ", r"\Aversion https://git-lfs", "a Git LFS pointer", _DOWNLOAD),

@@ -12,10 +12,11 @@ from cbnio.formats.files.spreadsheet import Row, read_rows, without_title
 from cbnio.formats.graphs.signed_edges import Edges, first_lines
 from cbnio.formats.tables import headings
 from cbnio.formats.tables.rule_tables import find_rule_table
-from cbnio.formats.tables.signs import is_sign_heading, marks_by_column, sign_of
+from cbnio.formats.tables.signs import is_sign_heading, is_signed_edge, marks_by_column, sign_of
 
 _LOGIC = re.compile(r"[&|!~¬∧∨=←()<>^]|\w\s*[*·]\s*\w|(?:^|\s)(?:and|or|not)\s", re.I)
 _OPERATOR = re.compile(" [&|] |^!")
+_NODE_LIKE = re.compile("[1a]$|put|activ|inhib|repress", re.I)
 _MOST_TITLE_ROWS = 3
 _EXAMPLE = "Give a header 'source,target' and one edge on each row"
 
@@ -42,7 +43,8 @@ def _header(cells: list[str]) -> _Columns | None:
     """One end may go by a word such as ``gene``, if the other end's heading says which it is."""
     sources = [n for n, cell in enumerate(cells) if headings.names_source(cell)]
     targets = [n for n, cell in enumerate(cells) if headings.names_target(cell)]
-    if not sources and not targets:
+    sources.sort(key=lambda n: _is_effector(cells[n]))
+    if not (sources or targets) or is_signed_edge(cells) or "=" in cells:
         return None
     others = [n for n, cell in enumerate(cells) if headings.names_node(cell)]
     if len(others) == 1:
@@ -50,12 +52,17 @@ def _header(cells: list[str]) -> _Columns | None:
     return _Columns(sources[0], targets[0], cells) if sources and targets else None
 
 
+def _is_effector(heading: str) -> bool:
+    """Such as ``Activators`` or ``Repressor``, which gives the sign of all that stands below it."""
+    return headings.names_source(heading) and heading.lower().startswith(("activ", "inh", "repr"))
+
+
 def _find_header(rows: list[Row]) -> tuple[int, _Columns] | None:
     """Its position and its meaning. A name that comes again below is a node, not a heading."""
     for position, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
         if columns := _header(row.cells):
             ends = {row.cells[columns.source], row.cells[columns.target]}
-            is_plain = {end.lower() for end in ends} == {"source", "target"}
+            is_plain = not any(_NODE_LIKE.search(end) or headings.names_node(end) for end in ends)
             others = (other.cells for other in rows if other is not row)
             if is_plain or all(map(ends.isdisjoint, others)):
                 return position, columns
@@ -65,7 +72,8 @@ def _find_header(rows: list[Row]) -> tuple[int, _Columns] | None:
 def _bare_columns(rows: list[Row]) -> _Columns | None:
     """Without a header: a source and a target, and perhaps a sign between or after them."""
     widths = {len(row.cells) for row in rows}
-    if not rows or not widths <= {2, 3}:
+    has_sign_words = all(row.cell(2).isalpha() for row in rows)  # as in TRRUST, before its notes
+    if not rows or not (widths <= {2, 3} or has_sign_words):
         return None
     for target, sign in [(1, 2), (2, 1)] if widths == {3} else [(1, 2)]:
         signs = {row.cell(sign) for row in rows}
@@ -153,11 +161,14 @@ def _read(source: Source) -> Model:
         columns, rows = _without_header(rows, source.name)
     if not rows:
         raise CbnioError("the table has no edges", _EXAMPLE)
+    _refuse_columns_by_sign(columns)
     width = max(len(row.cells) for row in rows)
     titles = columns.titles + [""] * (width - len(columns.titles))
     others = {n: {row.cell(n) for row in rows} for n in range(width) if n not in columns[:2]}
     marks = marks_by_column((titles[n], values) for n, values in others.items())
     marked = [(n, each) for n, each in zip(others, marks, strict=True) if each]
+    if sign_of(titles[columns.source]) == "negative":
+        marked.append((columns.source, {row.cell(columns.source): "negative" for row in rows}))
     edges = Edges()
     for row in rows:
         origin, target = row.cell(columns.source), row.cell(columns.target)
@@ -166,11 +177,21 @@ def _read(source: Source) -> Model:
             raise CbnioError(cause, "Fill in the cell, or remove the row", line=row.line)
         edges.add(origin, target, row.line)
         for column, each in marked:
-            edges.mark(origin, target, row.cell(column), each)
+            if (value := row.cell(column)) in each:
+                edges.mark(origin, target, value, each)
     if any(values <= {"1", "+1", "-1"} for values in others.values()):
         edges.refuse_cellnopt_gates()
-    _report_columns(rows, columns, others, source.name)
+    _report_columns(rows, columns, others, edges.nodes, source.name)
     return edges.model(source.name)
+
+
+def _refuse_columns_by_sign(columns: _Columns) -> None:
+    effectors = list(filter(_is_effector, columns.titles))
+    if effectors[1:] and columns.titles[columns.source] in effectors:
+        raise CbnioError(
+            f"the columns {effectors[0]!r} and {effectors[1]!r} do not say how they combine",
+            "Give each node's whole rule in a column 'Rule', such as '(a | b) & !c'",
+        )
 
 
 def _without_row_numbers(rows: list[Row], width: int) -> list[Row]:
@@ -181,7 +202,7 @@ def _without_row_numbers(rows: list[Row], width: int) -> list[Row]:
 
 
 def _report_columns(
-    rows: list[Row], columns: _Columns, others: dict[int, set[str]], file: str
+    rows: list[Row], columns: _Columns, others: dict[int, set[str]], names: set[str], file: str
 ) -> None:
     """Name each column that may say more about the wiring than is read."""
     for column in columns.source, columns.target:
@@ -192,7 +213,6 @@ def _report_columns(
                 f"{file}, line {row.line}: {row.cells[column][:40]!r} under {title!r} is read as "
                 "one name. If it is a list, give each edge a row of its own"
             )
-    names = {row.cells[column] for row in rows for column in (columns.source, columns.target)}
     unused = []
     for column, values in others.items():
         title = columns.titles[column] if column < len(columns.titles) else ""
@@ -200,17 +220,23 @@ def _report_columns(
             unused.append(f"column {column + 1}, which has no heading")
         elif "directed" in headings.words_of(title) and 0 in map(truth_value, values):
             unused.append(f"{title!r}, so every edge is read from source to target")
-        elif headings.names_rule(title) or _names_more_ends(title, values, names):
+        elif headings.names_rule(title) or _says_more(title, values, names):
             unused.append(repr(title))
     if unused:
         warn(f"{file}: not used: {'; '.join(unused[:8])}")
 
 
-def _names_more_ends(title: str, values: set[str], names: set[str]) -> bool:
-    """As under ``Regulator 2`` or ``Cofactor``."""
-    is_numbered_end = title[-1:].isdigit() and headings.is_heading(title.rstrip("0123456789"))
-    nodes = [value for value in values & names if not value.isdecimal()]
-    return is_numbered_end or (bool(nodes) and not headings.is_heading(title))
+def _says_more(title: str, values: set[str], names: set[str]) -> bool:
+    """Whether a column has more regulators, as under ``Regulator 2``, or some logic."""
+    if title[-1:].isdigit() and headings.is_heading(title.rstrip("0123456789")):
+        return True
+    if not headings.is_heading(title) and not all(map(str.isdecimal, values & names)):
+        return True
+    return any(
+        headings.is_expression(value) and headings.mentions_any(value, names)
+        for value in values
+        if not value[:1].isdigit()
+    )
 
 
 def _skip_titles(rows: list[Row], file: str) -> None:

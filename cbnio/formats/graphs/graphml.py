@@ -112,7 +112,7 @@ def _read(source: Source) -> Model:
             collected.mark(*ends, value, marks[key])
     title = _label(_Keys(stream.root, "graph").named(_data(graph)))
     ids = {name: id_ for id_, name in names.items() if name != id_}
-    return collected.model(source.name, title, ids)
+    return collected.model(source.name, title, ids, declared=set(names.values()))
 
 
 def _marks(edges: list[dict[str, str]]) -> dict[str, Marks]:

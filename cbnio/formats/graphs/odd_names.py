@@ -9,7 +9,8 @@ from cbnio.formats.tables.headings import is_expression
 _PLAIN = re.compile(r"\w[\w.:/-]*+(?<!-)")
 _CERTAIN = re.compile(r"^[!^~¬]|[∧∨←→⊣]|\s[&|+*=]\s|[&|]\s*[!^~(]|\w\s*-+[>|]|^\$\w+:")
 _JOINER = re.compile(r"\s*(?:[&|!^~¬∧∨()+*,;=]|\s|\b(?:and|or|not)\b)\s*", re.I)
-_POSSIBLE = re.compile(r"[&|!^=]|\w\w[+*]\w\w|^-\w")
+_POSSIBLE = re.compile(r"[&|!^=]|\w\w\+\w\w|[^\W\d][+*,;][^\W\d]|^-\w")
+_PHRASE = re.compile(r"[\w-]+(?: (?:and|or) [\w-]+)+")
 _GATE = re.compile(r"(?:and|or|not|nand|nor|xor)[ _]?\d*|&&?|\|\|?", re.I)
 
 
@@ -20,11 +21,12 @@ def holds_logic(name: str) -> bool:
 
 
 def check_names(
-    sources: Mapping[str, list[str]], lines: Mapping[str, int], file: str, refuses: bool
+    sources: Mapping[str, list[str]], lines: Mapping[str, int], file: str, declared: Collection[str]
 ) -> None:
     """Refuse a name that is a rule, and report one that may be. ``sources`` is by target.
 
-    A name that has regulators of its own is a node after all, unless it only lists other nodes.
+    A name that is ``declared``, or that edges both enter and leave, is a node after all. So is a
+    target such as ``growth and repair``.
     """
     odd = [name for name in sources if not _PLAIN.fullmatch(name)]
     regulators = {name for names in sources.values() for name in names} if odd else set()
@@ -32,9 +34,10 @@ def check_names(
     for name in odd:
         parts = [part for part in _JOINER.split(name) if part]
         lists_nodes = parts != [name] and any(part in sources for part in parts)
-        is_linked = bool(sources[name]) and (name in regulators or not lists_nodes)
+        is_phrase = _PHRASE.fullmatch(name) and not lists_nodes
+        is_node = name in declared or (sources[name] and (name in regulators or is_phrase))
         if holds_logic(name):
-            if refuses and not is_linked:
+            if not is_node:
                 raise CbnioError(
                     f"{name[:60]!r} holds an operator, so this is logic, which a graph would lose",
                     "Write one rule for each node, such as 'a = b & !c', or rename the node",

@@ -92,6 +92,7 @@ def _read(source: Source) -> Model:
     rows = _without_heading(rows, source.name)
     marks = {kind: coded_sign(kind) for kind in {row.cell(1) for row in rows} - {""}}
     names = {row.cells[0] for row in rows}
+    has_tabs = "\t" in source.text
     edges = Edges()
     for line, cells in rows:
         if len(cells) == 2:
@@ -107,12 +108,18 @@ def _read(source: Source) -> Model:
             is_doubtful = len(cells) > 3 or marks[cells[1]] is None
             if is_doubtful and target not in names and _is_mark(target, cells):
                 raise _misplaced(target, "target", line)
+            if not has_tabs and (target[-1] in ",;" or "=" in target):
+                raise _misplaced(target, "target", line)
             edges.add(cells[0], target, line)
-            edges.mark(cells[0], target, cells[1], marks)
+            if marks[cells[1]] != "positive":
+                edges.mark(cells[0], target, cells[1], marks)
     is_cellnopt = bool(marks) and marks.keys() <= {"1", "+1", "-1"}
     if is_cellnopt:
         edges.refuse_cellnopt_gates()
-    model = edges.model(source.name)
+    # cbnio's first release wrote any name like this, and every node but a constant as a target.
+    is_ours = has_tabs and marks.keys() <= set(_WORDS.values())
+    targets = edges.targets if is_ours else ()
+    model = edges.model(source.name, declared=targets)
     are_arrows = marks.keys() <= {"->", "-|"} and source.extension != ".sif"
     if is_cellnopt or edges.has_inhibitions or (are_arrows and edges.has_confluence):
         signs = "" if is_cellnopt else "write the signs as 1 and -1, and "

@@ -1,7 +1,7 @@
 """What the graph formats share: signed edges, and the conjunctive network that they wire."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.core.logic.influence import Sign
@@ -43,8 +43,9 @@ class Edges:
             self._lines[node] = line
 
     def add(self, source: str, target: str, line: int) -> None:
-        self.add_node(source, line)
-        self.add_node(target, line)
+        if source not in self._sources or target not in self._sources:
+            self.add_node(source, line)
+            self.add_node(target, line)
         self._sources[target].append(source)
 
     def mark(self, source: str, target: str, value: str, marks: Marks) -> None:
@@ -54,6 +55,14 @@ class Edges:
             self._unknown[value] = None
         elif sign != "positive":
             self._inhibitions[source, target] = None
+
+    @property
+    def nodes(self) -> set[str]:
+        return set(self._sources)
+
+    @property
+    def targets(self) -> set[str]:
+        return {node for node, sources in self._sources.items() if sources}
 
     @property
     def has_inhibitions(self) -> bool:
@@ -73,12 +82,18 @@ class Edges:
                     line=self._lines[gate],
                 )
 
-    def model(self, file: str, title: str = "", ids: dict[str, str] | None = None) -> Model:
+    def model(
+        self,
+        file: str,
+        title: str = "",
+        ids: dict[str, str] | None = None,
+        declared: Collection[str] = (),
+    ) -> Model:
         """Each node is the AND of its sources, and one without any is an input.
 
-        ``ids`` come from a format that declares its nodes, so that any text can be a name.
+        ``declared`` are known to be names, whatever they hold.
         """
-        check_names(self._sources, self._lines, file, refuses=ids is None)
+        check_names(self._sources, self._lines, file, declared)
         warn_of_inhibitions(self._inhibitions)
         if unknown := [repr(word[:40]) for word in self._unknown]:
             warn(f"{file}: edges of type {listing(unknown, 3)} are read as required activators")

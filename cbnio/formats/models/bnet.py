@@ -10,7 +10,13 @@ from cbnio.core.names import is_portable
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import Source, leading_lines
 from cbnio.formats.models import rulefile
-from cbnio.formats.tables.headings import are_labels, are_unused, look_like_headings
+from cbnio.formats.tables.headings import (
+    are_labels,
+    are_unused,
+    is_heading,
+    look_like_headings,
+    names_rule,
+)
 from cbnio.formats.tables.rule_tables import RuleRow, find_rule_table, probabilistic
 
 _EXAMPLE = "a, b & !c"
@@ -90,10 +96,12 @@ def _without_header(rows: list[RuleRow], source: Source) -> list[RuleRow]:
     (line, node, rule, _), rest = rows[0], rows[1:]
     first, is_named = [node, rule.strip()], source.extension in FORMAT.extensions
     if rest and are_labels(first) and are_unused(first, (f"{r.node} {r.text}" for r in rest)):
-        if look_like_headings(first, (row.node for row in rest)):
+        is_likely = look_like_headings(first, (row.node for row in rest))
+        # In a .bnet, which often has no header, it takes more to give up a rule.
+        if is_likely and (not is_named or _is_clear_header(first)):
             warn(f"{source.name}, line {line}: skipped as a header: {', '.join(first)[:60]!r}")
             return rest
-        if not is_named and all(cell.isalpha() and len(cell) > 2 for cell in first):
+        if is_likely or (not is_named and min(map(len, first)) > 1):
             warn(
                 f"{source.name}, line {line}: read as the rule {node} = {first[1]}. If it is a "
                 "header, write 'targets, factors' in its place"
@@ -105,6 +113,12 @@ def _without_header(rows: list[RuleRow], source: Source) -> list[RuleRow]:
             "--from edges if the rows are edges"
         )
     return rows
+
+
+def _is_clear_header(cells: list[str]) -> bool:
+    if all(map(is_heading, cells)) or names_rule(cells[1]) or " " in cells[1]:
+        return True
+    return any(map(is_heading, cells)) and all(map(str.istitle, cells))
 
 
 def _is_bare_name(rule: str) -> bool:

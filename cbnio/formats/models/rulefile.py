@@ -62,7 +62,8 @@ def split_definitions(
 
 def _can_be_heading(line: str) -> bool:
     """A rule that was wrapped starts or ends with an operator, or has a stray parenthesis."""
-    if not _HEADING.fullmatch(line) or line.count("(") != line.count(")"):
+    plain = re.sub(r"^([\d. ]*[A-Z][a-z ]+) & (?=[A-Za-z ]+:?$)", r"\1 ", line)
+    if not _HEADING.fullmatch(plain) or line.count("(") != line.count(")"):
         return False
     words = re.findall(NAME, line)
     return not words or (words[0] not in PLAIN.reserved and words[-1] not in PLAIN.reserved)
@@ -85,9 +86,8 @@ def _is_mistyped_rule(line: str, model: Model, is_among_rules: bool) -> bool:
     if re.search("[&|!~¬∧∨=]|->|-\\|", line.strip("= ")):
         return any(known)
     if is_among_rules and words:
-        is_set_off = words[0][0].isupper() or not line.strip()[-1].isalnum()
         lacks_rule = known[0] and words[0] not in model.metadata.lines
-        return any(known[1:]) or all(known) or lacks_rule or not is_set_off
+        return 2 * sum(known[1:]) >= len(words) or all(known) or lacks_rule
     return len(known) > 1 and all(known[1:])
 
 

@@ -29,7 +29,10 @@ _COLON_DEFINITION = re.compile(
     rf"{_START}(?P<node>(?>{NAME})|\w++)\s*+:(?!=)(?P<rank>(?P<time>(?P<star>(?P<arrow>(?!)))))?"
 )
 _TIMED_NAME = re.compile(rf"((?<![\w./:'-]){NAME})(\s*{_TIME})?")
-_ION = r"(?:(?:Ca|Mg|Zn|Fe|Cu|Mn)[23]?|Na|NADP?)\+[^+]*|[HK]\+(?:\w[^+]+)?|[^+]+\++"
+_ION = (
+    r"(?:[^+]*(?:Ca|Mg|Zn|Fe|Cu|Mn)[23]|Ca|Na|Li|NH4|NADP?)\+(?:/[HK]\+)?[^+]*"
+    r"|[HK]\+(?:\w[^+]+)?|[^+]+\++"
+)
 _BEFORE_OPERAND = re.compile(r"(?<!\w)(\w++\+)(?:[!~¬]|\((?!t)|\s++(?!(?i:and|or)\b)[\w!~¬(])")
 
 _Definition = tuple[int, re.Match[str]]
@@ -88,6 +91,8 @@ def _is_header(first: re.Match[str], lines: list[rulefile.Line]) -> bool:
     """Such as ``Gene = Rule``, or ``Model: yeast`` above rules with colons."""
     cells = [first["node"], first.string[first.end() :].strip()]
     is_title = first.re is _COLON_DEFINITION and cells[0].lower() in _TITLE_KEYS
+    if first["star"]:
+        return False
     if not is_title and not (is_heading(cells[0]) and names_rule(cells[1])):
         return False
     return are_unused(cells, (line for _, line in lines if line is not first.string))

@@ -12,7 +12,7 @@ _THING = "(?:node|gene|protein|entity|interactor|participant|vertex)"
 _SUFFIX = rf"(?:{_THING}?(?:name|id|symbol|label)?s?)"
 _SOURCE = re.compile(
     rf"(?:source|from|src|regulator|tf|transcriptionfactor|parent|upstream|input){_SUFFIX}"
-    rf"|{_THING}[1a]"
+    rf"|{_THING}[1a]|(?:activator|inhibitor|repressor)s?"
 )
 _TARGET = re.compile(
     rf"(?:target|to|dst|tgt|destination|regulated|child|downstream|output){_SUFFIX}|{_THING}[2b]"
@@ -23,11 +23,14 @@ _NODE = re.compile(
 )
 _RULE = re.compile(
     r"(?:rule|func|function|formula|formulae|equation|expr|expression|logic|factor|condition"
-    r"|update|transition|definition|rhs|boolean|logical|next)s?"
+    r"|update|transition|definition|rhs|boolean|logical|next|truth)s?"
 )
-_FILLER = re.compile(r"of|the|state|value|model|network|transfer|regulat(?:ory|ion)|activation|s")
+_FILLER = re.compile(
+    r"of|the|table|state|value|model|network|transfer|regulat(?:ory|ion)|activation|s"
+)
 _OPERATOR = re.compile(r"[&|!~¬∧∨*·]|(?<![\w-])(?:and|or|not|maj|all|any|sum..)[\s(]", re.I)
 _LABEL = re.compile(r"[^\W\d_](?:[^\W\d_]|(?=\())[^\d&|!~¬∧∨*·=<>^+,;\t]{0,60}(?:\(t ?\+ ?1\))?")
+_NUMBERED = re.compile(r"(?:(?i:column|field)|Col|V) ?[1-9]")
 _LONGEST_PARSED = 2000
 
 
@@ -37,6 +40,8 @@ def words_of(heading: str) -> list[str]:
     >>> words_of("isInhibition"), words_of("Target_gene (HGNC)")
     (['is', 'inhibition'], ['target', 'gene', 'hgnc'])
     """
+    if re.search("[&|!~¬∧∨]", heading[:100]):
+        return []  # a rule
     return [word.lower() for word in _WORD.findall(heading[:100])]
 
 
@@ -73,14 +78,17 @@ def is_heading(cell: str) -> bool:
 
 
 def are_labels(cells: Iterable[str]) -> bool:
-    """Whether these are words, with no digit or operator."""
-    return all(_LABEL.fullmatch(cell) and not is_expression(cell) for cell in cells)
+    """Whether these are words with no digit or operator, or a program's numbers for columns."""
+    return all(
+        _NUMBERED.fullmatch(cell) or (_LABEL.fullmatch(cell) and not is_expression(cell))
+        for cell in cells
+    )
 
 
-def are_unused(cells: Iterable[str], others: Iterable[str]) -> bool:
+def are_unused(cells: Sequence[str], others: Iterable[str]) -> bool:
     """A name that comes again is a node, and not a heading."""
     wanted = set(cells)
-    return not any(
+    return len(wanted) == len(cells) and not any(
         cell in text and (cell == text or cell in re.findall(NAME, text))
         for text in others
         for cell in wanted
@@ -89,7 +97,7 @@ def are_unused(cells: Iterable[str], others: Iterable[str]) -> bool:
 
 def look_like_headings(labels: Sequence[str], names: Iterable[str]) -> bool:
     """Whether labels have a heading's words, or are written unlike all the names below them."""
-    if any(map(is_heading, labels)):
+    if any(map(is_heading, labels)) or all(_NUMBERED.fullmatch(t) and t[0] != "V" for t in labels):
         return True
     below = list(islice(names, 200))
     if any(" " in label for label in labels) and not any(" " in name for name in below):
@@ -121,4 +129,4 @@ def is_expression(text: str) -> bool:
 
 
 def mentions_any(text: str, names: set[str]) -> bool:
-    return not names.isdisjoint(re.findall(NAME, text))
+    return not names.isdisjoint(re.findall(NAME, text) + re.findall(r"\w+", text))

@@ -8,7 +8,7 @@ from cbnio.core.logic.parser import BOOLNET, NAME
 from cbnio.formats.files.source import Source
 from cbnio.formats.files.spreadsheet import Row, read_rows
 from cbnio.formats.tables import headings
-from cbnio.formats.tables.signs import is_sign_heading, sign_of
+from cbnio.formats.tables.signs import is_sign_heading, is_signed_edge, sign_of
 
 _MOST_TITLE_ROWS = 5
 _SEPARATOR = re.compile("[,;\t]")
@@ -37,6 +37,9 @@ class RuleTable(NamedTuple):
         rows = _rows(source.text)
         skipped = [(row.line, " ".join(row.cells)) for row in rows if row.line < self.header.line]
         body = [row for row in rows if row.line > self.header.line]
+        if self._may_be_rule(body):
+            header = ", ".join(self.header.cells)[:60]
+            warn(f"{source.name}, line {self.header.line}: skipped as a header: {header!r}")
         rules: dict[tuple[str, str], RuleRow] = {}
         for row in body:
             if sum(map(bool, row.cells)) == 1 and not BOOLNET.reads_as_name(row.cell(self.node)):
@@ -47,6 +50,13 @@ class RuleTable(NamedTuple):
                 rules.setdefault((rule.node, rule.text), rule)
         self._account_for_others(body, source.name)
         return skipped, list(rules.values())
+
+    def _may_be_rule(self, body: list[Row]) -> bool:
+        titles = self.header.cells
+        if len(titles) > 2 or not all(map(BOOLNET.reads_as_name, titles)):
+            return False
+        below = (cell for row in body for cell in row.cells)
+        return not all(map(headings.is_heading, titles)) or not headings.are_unused(titles, below)
 
     def _rule_in(self, row: Row) -> RuleRow:
         if len(row.cells) > len(self.header.cells):
@@ -117,7 +127,7 @@ def find_rule_table(start: str) -> RuleTable | None:
     for position, row in enumerate(rows[: _MOST_TITLE_ROWS + 1]):
         if _can_be_header(row, rows) and (table := _layout(row, rows[position + 1 :])):
             return table
-        if _is_data(row):
+        if _is_data(row) or (row.cells[1:] and all(map(BOOLNET.reads_as_name, row.cells))):
             break
     return None
 
@@ -152,16 +162,21 @@ def _is_data(row: Row) -> bool:
 
 def _can_be_header(row: Row, rows: list[Row]) -> bool:
     labels = [cell for cell in row.cells if cell]
-    if len(labels) < 2 or _is_data(row):
+    if len(labels) < 2 or _is_data(row) or is_signed_edge(row.cells):
         return False
     known = [label for label in labels if headings.is_heading(label)]
     telling = [label for label in labels if headings.mentions_rule(label)]
-    if len(labels) == 2 and len(known) < 2 and not (telling and headings.are_labels(labels)):
-        return False  # two columns in the usual order are left to the reader of lines
+    if len(labels) == 2 and labels[0] == labels[1]:
+        return False
+    if len(labels) == 2 and len(known) < 2:
+        # A name such as growth_factor says too little, and is left to the reader of lines.
+        says_rule = any(label in known or re.search("[ (]", label) for label in telling)
+        if not (says_rule and headings.are_labels(labels)):
+            return False
     if len(labels) > 2 and not known and not telling and not headings.are_labels(labels):
         return False
     others = (cell for other in rows if other is not row for cell in other.cells)
-    is_plain = len(known) > 1 and any(map(headings.names_rule, labels))
+    is_plain = len(known) > 1 and any(map(headings.names_rule, labels[1:]))
     return headings.are_unused(telling if is_plain else known or labels, others)
 
 
@@ -190,7 +205,8 @@ def _layout(header: Row, rows: list[Row]) -> RuleTable | None:
         return None
     table = max(choices, key=lambda choice: choice[0])[1]
     has_twins = len(set(columns[table.node])) < len(columns[table.node])
-    return None if has_twins and headings.names_source(titles[table.rules[0]]) else table
+    is_edge_list = has_twins and any(map(headings.names_source, titles))
+    return None if is_edge_list and not headings.mentions_rule(titles[table.rules[0]]) else table
 
 
 def _node_columns(titles: list[str], columns: list[list[str]]) -> list[int]:
@@ -217,16 +233,17 @@ def _rank(
         attempts = (text for text in texts if _ATTEMPT.search(text))
         is_meant = not is_edge_list or any(headings.mentions_any(t, regulators) for t in attempts)
         return int(headings.names_rule(title) and is_meant)
-    about_nodes = any(headings.mentions_any(text, nodes) for text in texts)
+    names = nodes if headings.names_source(title) else nodes | regulators
+    about_nodes = any(headings.mentions_any(text, names) for text in texts)
     if is_titled:
-        if has_logic or about_nodes or not regulators.isdisjoint(texts):
+        if has_logic or about_nodes:
             return 4
         return 0 if is_edge_list else 2
     if headings.names_source(title) or not is_edge_list:
         has_symbols = any(re.search("[&|!~¬∧∨]", text) for text in texts)
         return 3 if about_nodes or has_symbols or len(titles) == 2 else 0
     logic = filter(headings.is_expression, texts)
-    return 3 if any(headings.mentions_any(text, nodes) for text in logic) else 0
+    return 3 if any(headings.mentions_any(text, names) for text in logic) else 0
 
 
 def _node_in(cell: str) -> str:

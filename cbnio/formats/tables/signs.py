@@ -18,6 +18,7 @@ _INHIBITION = re.compile(
 _DUAL = re.compile(r"dual|both|ambiguous|\+/?-|-/?\+|±")
 _UNSIGNED = re.compile(r"p[pdr]|regulat.*|interact.*|control.*|unknown|\?|")
 _NUMBER = re.compile(r"(-?)\+?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d+)?")
+_VERB = re.compile(r"[^a-z]+|p[pdr]|dual|[a-z-]+(?:es|its)", re.I)
 _DASHES = str.maketrans("−–‑", "---")
 _CODED = {"sign", "effect", "mode", "interaction", "relation", "relationship", "type", "polarity"}
 _CODED |= {"regulation", "action", "direction", "influence", "arrow", "arrowhead", "operator"}
@@ -51,13 +52,18 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(_plain(text)) is not None
 
 
+def is_signed_edge(cells: list[str]) -> bool:
+    """Whether a row reads as ``a inhibits b``, whatever a and b are called, and so is no header."""
+    return len(cells) > 2 and bool(_VERB.fullmatch(cells[1]) and sign_of(cells[1]))
+
+
 def is_sign_heading(heading: str) -> bool:
     words = set(words_of(heading))
     return not words.isdisjoint(_CODED | _MEASURED) and words.isdisjoint(_NOT_SIGNS)
 
 
 Marks = dict[str, Sign | None]
-"""The sign of each value that says something. ``None`` marks one that is not understood."""
+"""The sign of each value. ``None`` is not understood, and one that is left out is positive."""
 
 
 def marks_by_column(columns: Iterable[tuple[str, set[str]]]) -> list[Marks]:
@@ -71,7 +77,7 @@ def marks_by_column(columns: Iterable[tuple[str, set[str]]]) -> list[Marks]:
             each.clear()  # an edge that is not a stimulation is then marked in its own column
         elif not each:
             each |= _stray_signs(heading, values, is_signed)
-    return marks
+    return [{value: sign for value, sign in each.items() if sign != "positive"} for each in marks]
 
 
 def _flag_kind(heading: str) -> Sign | None:
@@ -83,9 +89,10 @@ def _flag_kind(heading: str) -> Sign | None:
 
 
 def _flags(heading: str, values: set[str]) -> Marks:
-    kind = _flag_kind(heading)
+    if (kind := _flag_kind(heading)) is None:
+        return {}
     bits = {value: _FLAGS.get(value.lower(), truth_value(value)) for value in values}
-    if kind is None or None in bits.values():
+    if None in bits.values():
         return dict.fromkeys(values) if kind == "negative" and not any(map(sign_of, values)) else {}
     if kind == "negative":
         return {value: "negative" if bit else "positive" for value, bit in bits.items()}
@@ -109,8 +116,9 @@ def _stray_signs(heading: str, values: set[str], is_signed: bool) -> Marks:
     """Under any other heading an inhibition still counts, and a gate or a colour is reported."""
     if not is_signed and len(values) > 1 and not {"color", "colour"}.isdisjoint(words_of(heading)):
         return dict.fromkeys(values)
-    marks: Marks = {value: None for value in values if value.lower() in _GATES}
-    for value in values:
+    telling = [value for value in values if not value[0].isdigit()]
+    marks: Marks = {value: None for value in telling if value.lower() in _GATES}
+    for value in telling:
         is_placeholder = _plain(value) == "-" and not all(map(sign_of, values))
         is_other = is_placeholder or (is_signed and is_number(value))
         if not is_other and (sign := sign_of(value)) in ("negative", "dual"):

@@ -54,6 +54,7 @@ def test_an_inhibition_counts_in_any_attribute(columns):
         "Source Target Type\nMDM2 TP53 -1\nTP53 MDM2 1\n",
         "Gene,Regulator,Sign\nTP53,MDM2,-\nMDM2,TP53,+\n",
         "ENTITYA\tENTITYB\tEFFECT\nMDM2\tTP53\tdown-regulates\nTP53\tMDM2\tup-regulates\n",
+        "MDM2\tTP53\tRepression\t12;34\nTP53\tMDM2\tActivation\t56\n",
         "Sender,Receiver,Kind\nMDM2,TP53,-\nTP53,MDM2,+\n",
         '"from","to","w"\n"1",MDM2,TP53,-1\n"2",TP53,MDM2,1\n',
         "source,target\nMDM2,TP53,-1\nTP53,MDM2,1\n",
@@ -77,6 +78,10 @@ def test_layouts(text):
         ("g.csv", "Target,Regulators\nmill,wind river\n", "If it is a list"),
         ("g.csv", "source,target\nwind+sail,mill\n", "'wind+sail'"),
         ("g.csv", "Sender,Receiver\na,b\na,c\n", "skipped as a title: 'Sender Receiver'"),
+        ("g.csv", "Target,Repressor\na,b\n", "1 inhibition (b -| a)"),
+        ("g.csv", "source,target,x\na,c,NOT a\nb,c,seen in mice\n", "not used: 'x'"),
+        ("g.csv", "Target,Regulators,Truth table\na,b,10\n", "not used: 'Truth table'"),
+        ("g.sif", "a\tactivates\tgrowth & repair\na\tdual\ta\n", "one node's name"),
         ("g.sif", "a pp OR\nb pp OR\nOR pp c\n", "not as gates"),
         ("g.sif", "a\t1\tc\nb\t1\tc\n", "--from cellnopt"),
         ("g.sif", "a inhibits c\n", "--from cellnopt"),
@@ -91,6 +96,12 @@ def test_rules_in_node_attributes_are_reported():
     graph = networkx.DiGraph([("a", "c"), ("b", "c")])
     graph.add_node("c", regel="a or b")
     assert "'regel' may hold rules" in read_named("g", "".join(networkx.generate_graphml(graph)))[1]
+
+
+def test_a_gene_may_have_the_name_of_a_heading():
+    assert_logic(read_named("g.csv", "TF,Target\nSP1,TF\n")[0], {"TF": "SP1"})
+    for text in ("TF activates target\n", "TF\tactivates\ttarget\n"):
+        assert_logic(read_named("g.sif", text)[0], {"target": "TF"})
 
 
 def test_names_with_spaces_and_signs_stay_names():
@@ -115,6 +126,8 @@ def test_names_with_spaces_and_signs_stay_names():
         ("sif", "a -> b -> c\n", "'->' stands where"),
         ("sif", "a pp b -0.5\n", "'-0.5' stands where"),
         ("sif", "a b inhibits\n", "'inhibits' stands where"),
+        ("sif", "a -> b;\nb -> c;\n", "'b;' stands where"),
+        ("edges", "source,target\nmill,wind | river\n", "holds an operator"),
         ("sif", "a->b\n", "holds an operator"),
         ("edges", "source,target\nNOT a,c\nb,c\n", "holds an operator"),
         ("edges", "Target,Regulators\nc,a + b\n", "holds an operator"),

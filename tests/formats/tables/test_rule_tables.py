@@ -30,9 +30,7 @@ NAMES = ["m.csv", "m.tsv", "m.txt", "m.bnet", "m"]
         "species,inputs",
         "Gene,f(t+1)",
         "Output,Input",
-        "Knoten,Regel",
         "Molecule,Depends on",
-        "KNOTEN,REGEL",
         "who,logical rule",
     ],
 )
@@ -84,7 +82,11 @@ def test_columns_come_in_any_order_and_unused_ones_are_named(title, cells):
         ("Table S1\nNode,Rule,Note\nFirst part\na,a* = not b,x\n", {"a": "!b"}),
         ("Node,Rule,Note\na,all(b, c),x\n", {"a": "b & c"}),
         ("Node,Rule,Prob\na,!b,1.0\n", {"a": "!b"}),
+        ("Target,Regulator,Notes\nflour,frost,!frost\n", {"flour": "!frost"}),
         ("flour,grain\nmill,wind | river\n", {"flour": "grain", "mill": "wind | river"}),
+        ("Ras,growth_factor\nmill,!wind\n", {"Ras": "growth_factor", "mill": "!wind"}),
+        ("input, input\nmill, !wind\n", {"input": "input", "mill": "!wind"}),
+        ("output, !input\nmill, wind\n", {"output": "!input", "mill": "wind"}),
         ("Cdc20,CycB\nmill,!wind\n", {"Cdc20": "CycB", "mill": "!wind"}),
         ("output,input\ninput,!output\n", {"output": "input", "input": "!output"}),
         ("protein,gene\ngene,!protein\n", {"protein": "gene", "gene": "!protein"}),
@@ -100,7 +102,7 @@ def test_layouts(text, rules):
     ("text", "notice"),
     [
         ("knoten,regel\nmill,!wind\n", "read as the rule knoten = regel"),
-        ("Knoten,Regel\nmill,!wind\n", "skipped as a header"),
+        ("Protein,Rule\nProtein,!mRNA\n", "skipped as a header"),
         ("a,b\nb,c\n", "no header and no operator"),
     ],
 )
@@ -122,12 +124,22 @@ def test_what_shape_leaves_open_is_reported(text, notice):
         ("Gene,Rule,Note\na,b + c,x\n", "line 2: '.' is ambiguous"),
         ("Target,Regulators,Rule\na,b c,b + c\n", "line 2: '.' is ambiguous"),
         ("Target,Regulators,Rule\na,b,b xor c\nb,a,a\nc,a,a\n", "line 2: expected an operator"),
+        ("Node,Activators,Inhibitors\na,b,c\n", "do not say how they combine"),
         ("Gene\tRule\na\tb and\n", "expected a name"),
     ],
 )
 def test_refusals(text, cause):
     with pytest.raises(CbnioError, match=cause):
         read_named("m.csv", text)
+
+
+@pytest.mark.parametrize("first", ["Knoten,Regel", "KNOTEN,REGEL", "Column1,Column2"])
+def test_an_unknown_header_is_known_by_its_shape_except_in_a_bnet(first):
+    text = f"{first}\nmill,!wind\n"
+    for name in NAMES:
+        model, notices = read_named(name, text)
+        assert model.nodes[0] == (first.split(",")[0] if name == "m.bnet" else "mill")
+        assert "line 1" in notices
 
 
 def test_a_column_of_rules_is_not_dropped_on_request():
