@@ -9,9 +9,9 @@ import cbnio
 from cbnio import CbnioError, Format, Model
 from cbnio.formats import registry
 from cbnio.formats.built_in import BUILT_IN
+from tests.support import samples
 from tests.support.environment import MODELS, ROOT
 from tests.support.reading import read_named
-from tests.support.samples import GINML
 from tests.support.sbml import written
 
 READERS = [format for format in BUILT_IN if format.read and format.holds != "schedule"]
@@ -23,7 +23,7 @@ SAMPLES = {
     "bnet": ["Gene\tRule\nmill\twind or river\n", "Target,Regulators,Rule\nflour,frost,!frost\n"],
     "rules": ["mill: wind | river\nflour: mill\n", "mill <- wind\nflour <- mill\n"],
     "edges": ["source,target\na,c\nb,c\n", "a,c,+\nb,c,-\n", "to\tsign\tfrom\nc\t-1\ta\n"],
-    "ginml": [GINML],
+    **{format_id: [text] for format_id, (_, text) in samples.SAMPLES.items()},
     "sif": ["a pp b c\nb pp c\n"],
 }
 FOREIGN = [
@@ -85,6 +85,20 @@ def test_a_sample_is_never_another_model(format):
         assert_never_another_model(content, right)
 
 
+@pytest.mark.parametrize("format_id", samples.SAMPLES)
+def test_the_loose_readers_refuse_other_tools_files(format_id):
+    for loose in ("bnet", "rules", "sif", "edges"):
+        assert meaning(*samples.SAMPLES[format_id], loose) is None, loose
+
+
+@pytest.mark.parametrize("pattern", ["*.zginml", "*.ginml", "*.aeon", "cellcycle.bnd", "*And.sif"])
+def test_a_published_file_is_never_another_model(corpus, pattern):
+    path = min(corpus.glob(f"native/{pattern}"), key=lambda path: path.stat().st_size)
+    right = meaning(path.name, path.read_bytes())
+    assert right
+    assert_never_another_model(path.read_bytes(), right)
+
+
 @pytest.mark.parametrize("pattern", ["schedule.*", "transposed.csv", "steer.json", "*.dot"])
 def test_other_outputs_are_no_models(pattern):
     paths = list((ROOT / "tests" / "released" / "first").glob(pattern))
@@ -96,7 +110,8 @@ def test_other_outputs_are_no_models(pattern):
 @pytest.mark.parametrize(("kind", "text"), FOREIGN)
 def test_a_foreign_file_is_refused_by_its_name(kind, text):
     for extension in EXTENSIONS:
-        with pytest.raises(CbnioError, match=kind) as caught:
+        # AEON's reader names the first line that it does not understand.
+        with pytest.raises(CbnioError, match=None if extension == ".aeon" else kind) as caught:
             read_named(f"m{extension}", text)
         assert caught.value.remedy
 

@@ -49,7 +49,12 @@ def _header(cells: list[str]) -> _Columns | None:
     others = [n for n, cell in enumerate(cells) if headings.names_node(cell)]
     if len(others) == 1:
         sources, targets = sources or others, targets or others
-    return _Columns(sources[0], targets[0], cells) if sources and targets else None
+    if not sources or not targets:
+        return None
+    # OmniPath has each end twice, and an id must not be paired with a gene symbol.
+    kind = headings.words_of(cells[sources[0]])[1:]
+    targets.sort(key=lambda n: headings.words_of(cells[n])[1:] != kind)
+    return _Columns(sources[0], targets[0], cells)
 
 
 def _is_effector(heading: str) -> bool:
@@ -85,7 +90,7 @@ def _bare_columns(rows: list[Row]) -> _Columns | None:
 
 def _has_other_header(rows: list[Row]) -> bool:
     """Whether the first row has the shape of a header, though it names no source and target."""
-    if len(rows) < 2 or not headings.are_labels(first := rows[0].cells):
+    if len(rows) < 2 or len(first := rows[0].cells) > 9 or not headings.are_labels(first):
         return False
     if not headings.are_unused(first, (cell for row in rows[1:] for cell in row.cells)):
         return False
@@ -230,7 +235,7 @@ def _says_more(title: str, values: set[str], names: set[str]) -> bool:
     """Whether a column has more regulators, as under ``Regulator 2``, or some logic."""
     if title[-1:].isdigit() and headings.is_heading(title.rstrip("0123456789")):
         return True
-    if not headings.is_heading(title) and not all(map(str.isdecimal, values & names)):
+    if not headings.names_node(title) and not all(map(str.isdecimal, values & names)):
         return True
     return any(
         headings.is_expression(value) and headings.mentions_any(value, names)

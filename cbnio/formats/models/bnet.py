@@ -28,7 +28,7 @@ _HEADER = re.compile(
 )
 _DEFINITION = re.compile(rf"\s*+((?>{NAME}))(?:\s*+[,;]| *+\t)")
 _NUMBER_COLUMN = re.compile(r"[,;\t]\s*+(\d*[.,]\d+(?:e-?\d+)?|\d+)\s*+$")
-_TEMPORAL = re.compile(r"\[|\btime(?:is|lt|gt)\s*\(", re.I)
+_TEMPORAL = re.compile(r"(?<=[\w)\s])\[|\btime(?:is|lt|gt)\s*\(", re.I)
 _INITIAL = re.compile(r"^# initial values: (.*)$", re.M)
 
 _Lines = list[rulefile.Line]

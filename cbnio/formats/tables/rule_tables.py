@@ -11,6 +11,7 @@ from cbnio.formats.tables import headings
 from cbnio.formats.tables.signs import is_sign_heading, is_signed_edge, sign_of
 
 _MOST_TITLE_ROWS = 5
+_MOST_COLUMNS = 60  # every pair is tried, and a wider table is a matrix
 _SEPARATOR = re.compile("[,;\t]")
 _ATTEMPT = re.compile(r"[&|!~¬∧∨+*^<>]|\b(?:AND|X?OR|NOT|xor)\b")
 _PROBABILITY = re.compile(r"p|prob|probabilit(?:y|ies)", re.I)
@@ -162,7 +163,7 @@ def _is_data(row: Row) -> bool:
 
 def _can_be_header(row: Row, rows: list[Row]) -> bool:
     labels = [cell for cell in row.cells if cell]
-    if len(labels) < 2 or _is_data(row) or is_signed_edge(row.cells):
+    if not 2 <= len(labels) <= _MOST_COLUMNS or _is_data(row) or is_signed_edge(row.cells):
         return False
     known = [label for label in labels if headings.is_heading(label)]
     telling = [label for label in labels if headings.mentions_rule(label)]
@@ -215,7 +216,8 @@ def _node_columns(titles: list[str], columns: list[list[str]]) -> list[int]:
         n
         for n, (title, cells) in enumerate(zip(titles, columns, strict=True))
         if not headings.names_source(title) and not headings.names_rule(title)
-        if 2 * sum(BOOLNET.reads_as_name(_node_in(cell)) for cell in cells) >= len(cells) > 0
+        if 2 * sum(BOOLNET.reads_as_name(_node_in(cell)) for cell in cells) >= len(cells)
+        if cells or not any(columns)
     ]
     return [n for n in named if headings.names_target(titles[n])] or named
 

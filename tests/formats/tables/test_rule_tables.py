@@ -124,6 +124,7 @@ def test_what_shape_leaves_open_is_reported(text, notice):
         ("Gene,Rule,Note\na,b + c,x\n", "line 2: '.' is ambiguous"),
         ("Target,Regulators,Rule\na,b c,b + c\n", "line 2: '.' is ambiguous"),
         ("Target,Regulators,Rule\na,b,b xor c\nb,a,a\nc,a,a\n", "line 2: expected an operator"),
+        ("Variable,Equation\n", "no nodes"),
         ("Node,Activators,Inhibitors\na,b,c\n", "do not say how they combine"),
         ("Gene\tRule\na\tb and\n", "expected a name"),
     ],
