@@ -84,7 +84,7 @@ def parse_rule(text: str, dialect: Dialect = PLAIN) -> Rule:
     try:
         names, tokens = _classified(words, dialect)
         compile_ = _compile_cached if len(tokens) <= _LONGEST_CACHED else _compile
-        return Rule(names, compile_(len(names), tokens))
+        return Rule(names, compile_(len(names), tokens, "," in text))
     except _Mistake as mistake:
         found = next(itertools.islice(token.finditer(text), mistake.position, None), None)
         column = found.start() if found else len(text.rstrip())
@@ -168,8 +168,8 @@ class _SharingBuilder(RuleBuilder):
         return self._made[key]
 
 
-def _compile(arity: int, tokens: tuple[_Token, ...]) -> Formula:
-    builder = _SharingBuilder() if "," in tokens else RuleBuilder()
+def _compile(arity: int, tokens: tuple[_Token, ...], has_calls: bool) -> Formula:
+    builder = _SharingBuilder() if has_calls else RuleBuilder()
     variables = [builder.variable(str(number)) for number in range(arity)]
     group, enclosing = _Group(0, False), list[_Group]()
     arguments: list[list[int]] = []  # one list for each open function call

@@ -20,6 +20,11 @@ def holds_logic(name: str) -> bool:
     return bool(_CERTAIN.search(name)) or (name[-1:] != "*" and is_expression(name))
 
 
+def is_phrase(name: str) -> bool:
+    """Such as ``LYP or PEP``, which is one species in a published model."""
+    return _PHRASE.fullmatch(name) is not None
+
+
 def check_names(
     sources: Mapping[str, list[str]], lines: Mapping[str, int], file: str, declared: Collection[str]
 ) -> None:
@@ -34,8 +39,8 @@ def check_names(
     for name in odd:
         parts = [part for part in _JOINER.split(name) if part]
         lists_nodes = parts != [name] and any(part in sources for part in parts)
-        is_phrase = _PHRASE.fullmatch(name) and not lists_nodes
-        is_node = name in declared or (sources[name] and (name in regulators or is_phrase))
+        is_outcome = is_phrase(name) and not lists_nodes
+        is_node = name in declared or (sources[name] and (name in regulators or is_outcome))
         if holds_logic(name):
             if not is_node:
                 raise CbnioError(

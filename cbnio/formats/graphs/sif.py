@@ -7,7 +7,7 @@ from cbnio.core.model import Model
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import Source
 from cbnio.formats.files.spreadsheet import Row
-from cbnio.formats.graphs.odd_names import holds_logic
+from cbnio.formats.graphs.odd_names import holds_logic, is_phrase
 from cbnio.formats.graphs.signed_edges import Edges, first_lines, signed_edges
 from cbnio.formats.tables.signs import coded_sign, is_number, sign_of
 
@@ -116,10 +116,11 @@ def _read(source: Source) -> Model:
     is_cellnopt = bool(marks) and marks.keys() <= {"1", "+1", "-1"}
     if is_cellnopt:
         edges.refuse_cellnopt_gates()
-    # cbnio's first release wrote any name like this, and every node but a constant as a target.
-    is_ours = has_tabs and marks.keys() <= set(_WORDS.values())
-    targets = edges.targets if is_ours else ()
-    model = edges.model(source.name, declared=targets)
+    declared = set[str]()
+    if has_tabs and marks.keys() <= set(_WORDS.values()):
+        # The first release wrote any name like this, and every node but a constant as a target.
+        declared = edges.targets | set(filter(is_phrase, names))
+    model = edges.model(source.name, declared=declared)
     are_arrows = marks.keys() <= {"->", "-|"} and source.extension != ".sif"
     if is_cellnopt or edges.has_inhibitions or (are_arrows and edges.has_confluence):
         signs = "" if is_cellnopt else "write the signs as 1 and -1, and "

@@ -40,7 +40,10 @@ _Definition = tuple[int, re.Match[str]]
 
 def _detect(source: Source) -> float:
     lines = rulefile.first_lines(source.head)
-    share = rulefile.share_matching(lines, _DEFINITION)
+    matches = [found for _, line in lines if (found := _DEFINITION.match(line))]
+    share = len(matches) / max(1, len(lines))
+    if share == 1 and any(found["star"] for found in matches):
+        return 1
     if share < 0.5 and _has_colons(lines):
         # Without an operator these may be settings, or each node's list of targets.
         has_logic = any(is_expression(line.rpartition(":")[2]) for _, line in lines)

@@ -84,6 +84,7 @@ def test_layouts(text):
         ("g.csv", "Target,Regulators,Truth table\na,b,10\n", "not used: 'Truth table'"),
         ("g.sif", "a\tactivates\tgrowth & repair\na\tdual\ta\n", "one node's name"),
         ("g.csv", "Source,TF,Target\nKEGG,a,b\nKEGG,b,a\n", "not used: 'TF'"),
+        ("g.sif", "rain or snow\tactivates\ta\n", "one node's name"),
         ("g.sif", "a pp OR\nb pp OR\nOR pp c\n", "not as gates"),
         ("g.sif", "a\t1\tc\nb\t1\tc\n", "--from cellnopt"),
         ("g.sif", "a inhibits c\n", "--from cellnopt"),
