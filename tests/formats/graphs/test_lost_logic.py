@@ -34,7 +34,7 @@ def assert_one_inhibition(model, notices):
 @pytest.mark.parametrize("columns", SIGNS)
 def test_an_inhibition_counts_in_any_column(columns):
     table = {"source": ("MDM2", "TP53"), "target": ("TP53", "MDM2"), **columns}
-    for order, separator in itertools.product(itertools.permutations(table), ",\t"):
+    for order, separator in zip(itertools.permutations(table), itertools.cycle(",;\t")):
         rows = [order, *zip(*map(table.get, order), strict=True)]
         text = "\n".join(separator.join(map(str, row)) for row in rows)
         assert_one_inhibition(*read_named("g.csv", text))

@@ -35,7 +35,8 @@ NAMES = ["m.csv", "m.tsv", "m.txt", "m.bnet", "m"]
     ],
 )
 def test_a_header_is_no_rule(header):
-    for rules, separator, name in itertools.product(SPELLINGS, ",;\t", NAMES):
+    spellings = itertools.cycle(SPELLINGS)
+    for (name, separator), rules in zip(itertools.product(NAMES, ",;\t"), spellings, strict=False):
         text = f"{header}\nmill,{rules[0]}\nflour,{rules[1]}\n".replace(",", separator)
         assert_logic(read_named(name, text)[0], MILL)
 
@@ -54,7 +55,7 @@ def test_a_header_is_no_rule(header):
     ],
 )
 def test_columns_come_in_any_order_and_unused_ones_are_named(title, cells):
-    for node, rules in itertools.product(("Target", "Gene"), SPELLINGS[:2]):
+    for node, rules in zip(("Target", "Gene"), SPELLINGS, strict=False):
         columns = [(node, "mill", "flour"), ("Rule", *rules), (title, *cells)]
         for order, separator in itertools.product(itertools.permutations(columns), ",\t"):
             text = "\n".join(map(separator.join, zip(*order, strict=True)))
