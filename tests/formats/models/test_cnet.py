@@ -52,6 +52,13 @@ def test_a_table_becomes_a_short_rule():
     assert read_text(".v 2\n.n 1 0\n0\n.n 2 2 1 2\n01 1\n10 1\n11 1").rule_text("x2") == "x1 | x2"
 
 
+def test_a_long_table_becomes_a_short_rule():
+    inputs = "".join(f".n {n} 1 {n}\n1 1\n" for n in range(1, 16))
+    heading = f".n 16 15 {' '.join(map(str, range(1, 16)))}\n"
+    rows = "".join(f"{row:015b} 1\n" for row in range(2**15) if row >> 14 or row & 3 == 2)
+    assert read_text(f".v 16\n{inputs}{heading}{rows}").rule_text("x16") == "x1 | (x14 & !x15)"
+
+
 def test_names_come_from_labels_or_else_from_comments():
     tables = ".n 1 0\n1\n.n 2 0\n1\n.n 3 0\n1\n"
     assert read_text(f".v 3\n# 1 = Cell size\n# 3 = p27\n{tables}").nodes == (

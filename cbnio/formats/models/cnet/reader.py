@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from cbnio.core.errors import CbnioError, listing, warn
-from cbnio.core.logic.rule import FALSE, Rule, conjunction
+from cbnio.core.logic.rule import Rule, RuleBuilder, conjunction
 from cbnio.core.logic.shortening import shortened
 from cbnio.core.model import Model
 from cbnio.core.names import unused_name
@@ -17,6 +17,7 @@ from cbnio.formats.models.sbml.notices import Notices
 
 _LABEL_IN_COMMENT = re.compile(r"^#[ \t]*([0-9]{1,9})[ \t]*=[ \t]*(\S.*)", re.M)
 _ROW = re.compile(r"([01-]*)([01])")
+_ROWS_AT_ONCE = 512
 
 
 @dataclass
@@ -127,26 +128,34 @@ def _rule(node: str, table: _Table, names: Sequence[str], notices: Notices) -> R
     if not table.regulators and not any(table.rows):
         notices.add("no table is given: an input, as in CANA (BNS takes 0)", node, table.line)
         return conjunction([node])
-    numbers = Numbers()
-    builder = numbers.builder
-    variables = [builder.variable(names[regulator - 1]) for regulator in table.regulators]
-
-    def matches(row: str) -> int:
-        given = zip(variables, row, strict=True)
-        return builder.all_of([v if bit == "1" else ~v for v, bit in given if bit != "-"])
-
+    regulators = [names[regulator - 1] for regulator in table.regulators]
     off_rows, on_rows = table.rows
-    on = builder.any_of(map(matches, on_rows))
+    rule = _any_row(on_rows, regulators)
     if any("-" in row for rows in table.rows for row in rows):
-        off = builder.any_of(map(matches, off_rows))
+        numbers = Numbers()
+        builder = numbers.builder
+        on, off = builder.include(rule), builder.include(_any_row(off_rows, regulators))
         is_contradictory = numbers.is_possible(builder.all_of([on, off]))
         has_gaps = bool(off_rows) and numbers.is_possible(builder.all_of([~on, ~off]))
     else:
         is_contradictory = not set(on_rows).isdisjoint(off_rows)
-        has_gaps = bool(off_rows) and len({*on_rows, *off_rows}) < 2 ** len(variables)
+        has_gaps = bool(off_rows) and len({*on_rows, *off_rows}) < 2 ** len(regulators)
     if is_contradictory:
         cause = f"the table of {node!r} gives both 0 and 1 for the same values"
         raise CbnioError(cause, "Correct the rows that overlap", line=table.line)
-    if has_gaps or (on == FALSE and not off_rows):
+    if has_gaps or not any(table.rows):
         notices.add("the table leaves values open, and they give 0 as in CANA", node, table.line)
-    return shortened(builder.build(on))
+    return rule
+
+
+def _any_row(rows: Sequence[str], regulators: Sequence[str]) -> Rule:
+    """A long table is shortened in pieces, which keeps the memory for that small."""
+    builder = RuleBuilder()
+    variables = list(map(builder.variable, regulators))
+    if len(rows) > _ROWS_AT_ONCE:
+        pieces = (rows[n : n + _ROWS_AT_ONCE] for n in range(0, len(rows), _ROWS_AT_ONCE))
+        terms = [builder.include(_any_row(piece, regulators)) for piece in pieces]
+    else:
+        cubes = (zip(variables, row, strict=True) for row in rows)
+        terms = [builder.all_of([v if b == "1" else ~v for v, b in c if b != "-"]) for c in cubes]
+    return shortened(builder.build(builder.any_of(terms)))
