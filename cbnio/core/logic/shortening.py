@@ -1,11 +1,16 @@
 """Short spellings for rules that come from tables and arithmetic."""
 
+from itertools import product
+
+from cbnio.core.logic.formula import Formula
 from cbnio.core.logic.implicants import Implicants, any_implicant
 from cbnio.core.logic.influence import spelled_effects
 from cbnio.core.logic.rule import Rule
 
 _WIDEST = 20
-_MOST_TABLE_BITS = 2**29
+_WIDEST_SLICE = 14
+_MOST_STEPS = 1_000_000
+_MOST_BITS = 2**29
 
 
 def trimmed(rule: Rule) -> Rule:
@@ -35,14 +40,9 @@ def shortened(rule: Rule) -> Rule:
 
 def cover(rule: Rule, result: int, most: int = 2_000) -> Implicants | None:
     """Prime implicants, none of them spare, for where a narrow rule gives this result."""
-    formula, arity = rule.formula, rule.formula.arity
-    if arity > _WIDEST or len(formula.gates) << arity > _MOST_TABLE_BITS:
+    if (table := _truth_table(rule.formula)) is None:
         return None
-    columns: list[int] = []
-    for rows in (1 << variable for variable in range(arity)):
-        columns = [(1 << rows) - 1 << rows, *(column << rows | column for column in columns)]
-    lanes = (1 << (1 << arity)) - 1
-    table = formula.table(columns, lanes) ^ (0 if result else lanes)
+    table ^= 0 if result else (1 << (1 << rule.formula.arity)) - 1
     cubes: Implicants = []
 
     def add(must: int, may: int, names: tuple[str, ...], given: dict[str, int]) -> int:
@@ -63,3 +63,19 @@ def cover(rule: Rule, result: int, most: int = 2_000) -> Implicants | None:
 
     add(table, table, rule.variables, {})
     return cubes if len(cubes) <= most else None
+
+
+def _truth_table(formula: Formula) -> int | None:
+    """The first variable is a row's highest bit. Wide tables are made in slices, to save memory."""
+    inner = min(formula.arity, _WIDEST_SLICE)
+    outer = formula.arity - inner
+    is_costly = formula.size << outer > _MOST_STEPS or len(formula.gates) << inner > _MOST_BITS
+    if formula.arity > _WIDEST or is_costly:
+        return None
+    columns: list[int] = []
+    for rows in (1 << variable for variable in range(inner)):
+        columns = [(1 << rows) - 1 << rows, *(column << rows | column for column in columns)]
+    lanes, table = (1 << (1 << inner)) - 1, 0
+    for values in product((lanes, 0), repeat=outer):
+        table = table << (1 << inner) | formula.table([*values, *columns], lanes)
+    return table

@@ -41,6 +41,15 @@ def test_published_files_need_no_extension(corpus, name):
         assert read_source(Source(f"m{extension}", load(path).data))[0].logic == expected.logic
 
 
+@pytest.mark.parametrize("text", [BMA, GINML], ids=["bma", "ginml"])
+def test_a_document_on_one_line_gives_the_same_model_or_a_refusal(text):
+    one_line, expected = " ".join(text.split()), read_text(text).logic
+    assert read_text(one_line).logic == expected
+    for extension in EXTENSIONS:
+        with suppress(CbnioError):
+            assert read_source(Source(f"m{extension}", one_line.encode()))[0].logic == expected
+
+
 @pytest.mark.parametrize("format", SAMPLES)
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_file_saved_on_windows_gives_the_same_model(format, encoding):
