@@ -1,5 +1,6 @@
 """What precedes every search: decide the rules in time, and see whether any set can do."""
 
+from cbnio.analysis.conjunctive.flips import beyond_theory
 from cbnio.analysis.minimization.posing.arguments import Request
 from cbnio.analysis.minimization.results import Minimum
 from cbnio.analysis.minimization.verification import impossibility
@@ -10,9 +11,8 @@ def answer_without_search(request: Request, deadline: Deadline) -> Minimum | Non
     """Why no set meets the request, or what is left to say if time runs out before a search."""
     try:
         with deadline, collector_paused():
-            for decided in ("wiring", "violating"):  # the model keeps them
-                getattr(request.model, decided)
-                check_time()
+            beyond_theory(request.model)  # whatever the goal, so that no later step must
+            check_time()
             refusal = impossibility(request)
             if not refusal:
                 check_time()
