@@ -53,7 +53,7 @@ def pack(plan: Plan, new_names: Mapping[str, str]) -> bytes:
 
 
 def _fully_initialised(model: Model) -> Model:
-    """A simulator needs a value for every node, and the plan holds for any."""
+    """A simulator needs a value for every node, and the plan holds whatever the others are."""
     initial = {node: model.metadata.initial.get(node, 0) for node in model.nodes}
     return Model(model.logic, replace(model.metadata, initial=initial))
 

@@ -5,16 +5,17 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import IO, Any, Literal
 
-from cbnio.analysis.steering.plan import Plan, proved_schedule
+from cbnio.analysis.steering.plan import Plan, proved_schedule, proved_stages, require_yes
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
 from cbnio.core.runtime import collector_paused
-from cbnio.core.series import Schedule, Series
+from cbnio.core.series import Schedule, Series, Stages
 from cbnio.formats import registry
 from cbnio.formats.declaration import Format, Holds
 from cbnio.formats.files.saving import save
 from cbnio.formats.files.source import PathLike, extension_of
 from cbnio.formats.reports import report
+from cbnio.formats.tables import stages as stage_files
 from cbnio.formats.writing import companion_files, encode, renamed_schedule, renaming_for
 
 Writable = PathLike | IO[Any]
@@ -47,7 +48,8 @@ def write(
 
     ``content`` is a model, a schedule, a trajectory, a plan, or a result that can be drawn or is a
     table. For a plan, each extension picks the controlled model, the schedule, a picture or an
-    archive, and all the files use the same names.
+    archive, and all the files use the same names. A table has the plan's stages if it is for
+    asynchronous updates, or if the name ends in ``.stages.csv`` or ``.stages.tsv``.
 
     Args:
         format: The format's id, in place of the extension.
@@ -65,14 +67,19 @@ def write(
     model = content if isinstance(content, Model) else None
     schedule = content if isinstance(content, Series) else None
     if isinstance(content, Plan):
-        schedule = proved_schedule(content)
+        require_yes(content)
+        schedule = content.schedule
         model = content.self_running_model if embed else content.controlled_model
     new_names = renaming_for(model, formats) if model else {}
     model = model.renamed(new_names) if model else None
     if isinstance(schedule, Schedule):
         schedule = renamed_schedule(schedule, new_names)
 
-    def data(writer: _Writer) -> bytes:
+    def data(writer: _Writer, file: Writable) -> bytes:
+        if isinstance(content, Plan) and isinstance(writer, Format) and writer.holds == "schedule":
+            if _gets_stages(content, writer, file):
+                return _stages(content, writer.id, new_names, transpose)
+            proved_schedule(content)
         if isinstance(writer, Format):
             return encode(schedule if writer.holds == "schedule" else model, writer, transpose)
         if writer == "omex":
@@ -90,9 +97,31 @@ def write(
     for each, writer in zip(files, writers, strict=True):
         if isinstance(writer, Format) and isinstance(each, str | os.PathLike):
             contents += companion_files(model, writer, each)
-        contents.append((each, data(writer)))
+        contents.append((each, data(writer, each)))
     _deliver(contents)
     return new_names
+
+
+def _gets_stages(plan: Plan, writer: Format, file: Writable) -> bool:
+    if writer.id in _TABLES:
+        return plan.update == "asynchronous" or _path(file).lower().endswith(f".stages.{writer.id}")
+    return writer.id == "json" and plan.stages is not None
+
+
+def _stages(plan: Plan, format: str, new_names: Mapping[str, str], transpose: bool) -> bytes:
+    own = proved_stages(plan)
+    holds = [{new_names.get(name, name): level for name, level in s.items()} for s in own.holds]
+    stages = Stages(holds, own.rounds)
+    if format == "json":
+        schedule = plan.schedule and renamed_schedule(plan.schedule, new_names)
+        return stage_files.write_json(stages, schedule)
+    return stage_files.write_table(stages, "," if format == "csv" else "\t", transpose)
+
+
+def _path(file: Writable) -> str:
+    return (
+        os.fspath(file) if isinstance(file, str | os.PathLike) else str(getattr(file, "name", ""))
+    )
 
 
 def writers_for(kind: type, files: Sequence[Writable], format_id: str | None) -> list[_Writer]:
@@ -106,7 +135,7 @@ def writers_for(kind: type, files: Sequence[Writable], format_id: str | None) ->
     holds, others = _OUTPUTS[name]
     writers: list[_Writer] = []
     for file in files:
-        path = file if isinstance(file, str | os.PathLike) else str(getattr(file, "name", ""))
+        path = _path(file)
         wanted = (format_id or extension_of(path)).lower().lstrip(".")
         other = next((each for each in others if each == wanted), None)
         also = [f".{each}" for each in others]

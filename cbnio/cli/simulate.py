@@ -11,12 +11,12 @@ from cbnio.core.series import Run, Shares, Trajectory
 from cbnio.core.states import parse_state
 from cbnio.core.updates import Dynamics
 from cbnio.export import write, writers_for
-from cbnio.formats.reading import read_schedule
+from cbnio.formats.protocols import read_protocol
 
 
 @click.command("simulate")
 @arguments.model_argument
-@click.option("--schedule", "schedule_file", metavar="FILE", help="A .csv, .tsv or .json to play.")
+@click.option("--schedule", "schedule_file", metavar="FILE", help="A schedule or stages to play.")
 @arguments.state_option("--initial", "Initial values. Other nodes start unknown, or at random.")
 @click.option("--model-initial", is_flag=True, help="Start from the model file's initial values.")
 @click.option(
@@ -71,9 +71,9 @@ def command(
     writers_for(Trajectory, files, to_format)
     arguments.refuse_to_overwrite([model_file.path, schedule_file], outputs)
     model = model_file.read()
-    schedule = None if schedule_file is None else read_schedule(arguments.readable(schedule_file))
+    schedule = None if schedule_file is None else read_protocol(arguments.readable(schedule_file))
     try:
-        model.locate(schedule or ())
+        model.locate(list(schedule or ()))
     except CbnioError as error:
         error.file = schedule_file
         raise

@@ -3,23 +3,38 @@ from typing import Literal
 
 import click
 
+from cbnio.analysis.restrictions import Only
 from cbnio.analysis.steering.plan import Plan
-from cbnio.analysis.steering.steer import steer
+from cbnio.analysis.steering.steer import DEFAULT_LIMIT, steer
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, print_json, status_line
 from cbnio.cli.protocol import show_plan
 from cbnio.core.errors import CbnioError
-from cbnio.core.runtime import Deadline
+from cbnio.core.runtime import Deadline, delivering
+from cbnio.core.updates import Update
 from cbnio.export import write, writers_for
 
 
 @click.command("steer")
 @arguments.model_argument
-@arguments.names_option("--controls", "The nodes whose values you can set. Chosen if left out.")
+@arguments.names_option(
+    "--controls", "The nodes that you can set, or a=0 for one value. Chosen if left out."
+)
 @arguments.state_option("--state", "Target: these values at one moment. May be partial.")
 @arguments.state_option("--orbit", "Target: the orbit with this necklace.", "NECKLACE")
 @arguments.state_option("--orbit-of", "Target: the orbit that this state leads to.")
 @arguments.state_option("--orbit-where", "Target: an orbit on which these values hold.")
+@arguments.state_option("--initial", "Prove it only from these values, or from orbit:N.")
+@arguments.update_option(Update)
+@click.option("--constant", is_flag=True, help="Hold each control at one value.")
+@arguments.only_option
+@click.option("--all", "list_all", is_flag=True, help="List the alternative smallest sets.")
+@click.option(
+    "--limit",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help=f"The most sets to list.  [default: {DEFAULT_LIMIT}]",
+)
 @click.option(
     "--law",
     type=click.Choice(["replay", "pulse"]),
@@ -31,15 +46,16 @@ from cbnio.export import write, writers_for
     "--horizon",
     type=click.IntRange(min=0),
     metavar="STEPS",
-    help="The longest schedule to search for.  [default: 40, or more for long paths]",
+    help="The most steps or stages to search.  [default: 40 or more steps, or 3 to 6 stages]",
 )
 @click.option("--shortest", is_flag=True, help="Find the earliest arrival that can be proved.")
 @arguments.restriction_options
 @arguments.time_limit_option
 @arguments.outputs_option(
     "Write the controlled model (.sbml, .xml, .bnet, .txt), the schedule (.csv, .tsv, .json), "
-    "a picture (.svg, .png, .pdf) or an archive (.omex)."
+    "the stages (.stages.csv), a picture (.svg, .png, .pdf) or an archive (.omex)."
 )
+@arguments.show_option
 @arguments.to_option
 @arguments.transpose_flag
 @click.option("--embed", is_flag=True, help="Write a model that plays the schedule by itself.")
@@ -52,28 +68,36 @@ def command(
     orbit: str | None,
     orbit_of: str | None,
     orbit_where: str | None,
+    initial: str | None,
+    update: Update,
+    constant: bool,
+    only: Only | None,
+    list_all: bool,
+    limit: int | None,
     law: Literal["replay", "pulse"],
     horizon: int | None,
     shortest: bool,
     choice: arguments.Choice,
     time_limit: float,
     outputs: tuple[str, ...],
+    show: tuple[str, ...],
     to_format: str | None,
     transpose: bool,
     embed: bool,
     as_json: bool,
     full: bool,
 ) -> int:
-    """Compute a schedule that drives every initial state to a target.
+    """Compute a plan that drives every initial state to a target.
 
-    The schedule is proved for synchronous updates. A state is reached at one moment, and an orbit
-    lasts after the controls are released. STATE is a bit string in the model's node order, a list
-    such as a=1,b=0,*=0, or @FILE. Exits with 1 if the target cannot be reached, and with 3 if that
-    is unknown.
+    The plan is a schedule for synchronous updates or, with --update, stages that need no clock. A
+    state is reached at one moment, and an orbit lasts after the controls are released. STATE is a
+    bit string in the model's node order, a list such as a=1,b=0,*=0, orbit:N or @FILE. Exits with 1
+    if the target cannot be reached, and with 3 if that is unknown.
 
     \b
     Example:
       cbnio steer models/dna_damage.bnet --orbit-where Apoptosis=1 --forbid Caspase -o inputs.csv
+      cbnio steer models/dna_damage.bnet --initial orbit:1 --orbit-of orbit:2 --update any --all
       cbnio steer models/two_cycles.bnet --controls v4,v7 --state 11000101 -o controlled.sbml
     """
     deadline = Deadline(time_limit)
@@ -81,7 +105,9 @@ def command(
     writers = writers_for(Plan, files, to_format)
     if embed and not any(w == "omex" or getattr(w, "holds", "") == "model" for w in writers):
         raise CbnioError("--embed needs a model to write", "Add an output such as -o run.sbml")
-    given = [*controls, *itertools.chain(*choice), state, orbit_of, orbit_where]
+    if limit and not list_all:
+        raise CbnioError("--limit applies to a list of sets", "Add --all")
+    given = [*controls, *show, initial, *itertools.chain(*choice), state, orbit_of, orbit_where]
     inputs = [value[1:] for value in given if value and value.startswith("@")]
     arguments.refuse_to_overwrite([model_file.path, *inputs], outputs)
     model = model_file.read()
@@ -98,14 +124,22 @@ def command(
             shortest=shortest,
             **choice.keywords(model),
             time_limit=deadline.remaining,
+            initial=arguments.state_from(model, initial),
+            update=update,
+            constant=constant,
+            only=only,
+            all=list_all,
+            limit=limit or DEFAULT_LIMIT,
+            show=arguments.optional_names_from(model, show),
         )
     if files and plan.verdict == "yes":
-        write(plan, *files, format=to_format, transpose=transpose, embed=embed)
+        with delivering():
+            write(plan, *files, format=to_format, transpose=transpose, embed=embed)
     if as_json:
         print_json(plan)
     elif "-" not in outputs:
-        with Page(full) as page:
-            show_plan(page, plan)
+        with delivering(), Page(full) as page:
+            show_plan(page, plan, constant)
             if shortest and plan.verdict == "yes" and not plan.earliest:
                 page.line(
                     "This arrival is the earliest found, but is not proved to be the earliest."

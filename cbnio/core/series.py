@@ -1,6 +1,6 @@
 """Values over time: the schedule that drives a model, and the trajectory that it follows."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any, Generic, NamedTuple, Self, TypeVar, cast
 
 from cbnio.core.display import html_table
@@ -8,14 +8,19 @@ from cbnio.core.errors import CbnioError, counted
 
 Value = TypeVar("Value", bound=float | None, covariant=True)
 
+ROUNDS_TO_SETTLE = 300
+"""How long random runs wait in a stage that has no number of rounds, unless all come to rest."""
+
 
 class Course(NamedTuple, Generic[Value]):
-    """A species' level over time. ``top`` is its highest."""
+    """A species' level over time. ``top`` is its highest, and ``held`` says when it is set."""
 
     name: str
     top: int
     is_control: bool
     levels: tuple[Value, ...]
+    nodes: Sequence[str]
+    held: Sequence[bool]
 
 
 class Series(Mapping[str, tuple[Value, ...]], Generic[Value]):
@@ -105,18 +110,40 @@ def _bits(name: str, values: Iterable[int]) -> bytes:
     return bytes(map(int, row))
 
 
+class Stages(Series[int | None]):
+    """Each control's level in stage 1, 2…, or ``None`` where it follows its own rule.
+
+    A stage lasts for its ``rounds`` or, without them, until the network settles.
+
+    >>> Stages([{"a": 1, "b": 0}, {"a": 1}])
+    {'a': (1, 1), 'b': (0, None)}
+    """
+
+    def __init__(
+        self, holds: Sequence[Mapping[str, int]], rounds: Sequence[int] | None = None
+    ) -> None:
+        names = dict.fromkeys(name for stage in holds for name in stage)
+        super().__init__({name: [stage.get(name) for stage in holds] for name in names})
+        self.holds, self.rounds = holds, rounds
+
+
 class Run(Series[Value]):
-    """What the nodes did over time. ``schedule`` is the one that was played."""
+    """What the nodes did over time. ``schedule`` is the one that was played.
+
+    Stages may leave a control to its own rule for a while. ``gaps`` has those times.
+    """
 
     def __init__(
         self,
         values: Mapping[str, Sequence[Value]],
         schedule: Schedule,
         levels: Mapping[str, Sequence[str]] | None = None,
+        gaps: Mapping[str, Collection[int]] | None = None,
     ) -> None:
         super().__init__(values)
         self._schedule = schedule
         self._levels = dict(levels or {})
+        self._gaps = dict(gaps or {})
 
     @property
     def schedule(self) -> Schedule:
@@ -124,7 +151,7 @@ class Run(Series[Value]):
 
     def only(self, nodes: Sequence[str]) -> Self:
         levels = {name: own for name, own in self._levels.items() if set(own).issubset(nodes)}
-        return type(self)({node: self[node] for node in nodes}, self._schedule, levels)
+        return type(self)({node: self[node] for node in nodes}, self._schedule, levels, self._gaps)
 
     def courses(self) -> list[Course[Value]]:
         """A row for each species. One that is only partly a control keeps a row for each node."""
@@ -138,7 +165,10 @@ class Run(Series[Value]):
         for name, nodes in dict(whole.get(node, (node, (node,))) for node in self).items():
             columns: Iterator[Any] = zip(*(self[node] for node in nodes), strict=True)
             levels = tuple(None if None in column else sum(column) for column in columns)
-            courses.append(Course(name, len(nodes), nodes[0] in self._schedule, cast(Any, levels)))
+            is_control, gaps = nodes[0] in self._schedule, self._gaps.get(nodes[0], ())
+            held = [time not in gaps for time in range(self._schedule.length * is_control)]
+            held += [False] * (len(levels) - len(held))
+            courses.append(Course(name, len(nodes), is_control, cast(Any, levels), nodes, held))
         return courses
 
     def _shown_rows(self) -> Mapping[str, Sequence[Value]]:
@@ -147,6 +177,14 @@ class Run(Series[Value]):
 
 class Trajectory(Run[int | None]):
     """Each node's value at t = 0, 1, 2…, with ``None`` where it is not guaranteed."""
+
+
+def with_known(run: Trajectory, values: Mapping[str, int], times: range) -> Trajectory:
+    """The run with values that a stronger proof guarantees at these times."""
+    rows = dict(run.items())
+    for node, value in values.items():
+        rows[node] = tuple(value if time in times else v for time, v in enumerate(rows[node]))
+    return Trajectory(rows, run.schedule, run._levels, run._gaps)
 
 
 class Shares(Run[float]):

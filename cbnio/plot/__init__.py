@@ -15,10 +15,12 @@ def draw(content: object, format: str) -> bytes:
     if format not in ("svg", "png", "pdf"):
         raise CbnioError(f"cbnio cannot draw in the format {format!r}", "Choose svg, png or pdf")
     import_optional("matplotlib", "matplotlib")
-    from cbnio.plot import front, heat_map, network, page, timeline
+    from cbnio.plot import front, heat_map, network, page, stages, timeline
 
     with page.own_style():
         match content:
+            case Plan(verdict="yes", schedule=None):
+                figure = heat_map.grid_figure(stages.stage_grid(content))
             case Plan():
                 figure = timeline.plan_figure(content)
             case Trajectory():

@@ -25,7 +25,8 @@ def front_figure(front: Tradeoff) -> Figure:
     axes = figure.add_axes((0.11, 0.14, 0.87, 0.85))
     times, costs = [point.time for point in points], [point.cost for point in points]
     axes.step(times, costs, where="post", color=page.BLUE, linewidth=1)
-    key = _draw_points(axes, points, "smallest" if is_counted else "cheapest")
+    least, less = ("smallest", "smaller") if is_counted else ("cheapest", "cheaper")
+    key = _draw_points(axes, points, least + " for the graph condition" * (not front.best.exact))
     if len(points) <= _MOST_LABELLED_POINTS:
         for point in points:
             place = point.time, point.cost
@@ -35,6 +36,11 @@ def front_figure(front: Tradeoff) -> Figure:
     axes.set_ylabel("number of controls" if is_counted else "cost of the controls")
     title = f"{front.goal.capitalize()}-controlling sets: {'size' if is_counted else 'cost'}"
     notes = [] if front.complete else ["The search did not finish, so points may be missing."]
+    if not front.best.exact:
+        notes.append(
+            "The graph condition is enough, but in a model that is not conjunctive it may not be "
+            f"needed, so a {less} set might also work."
+        )
     page.add_heading(figure, f"{title} against time", notes, key)
     return figure
 

@@ -3,8 +3,8 @@
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 from matplotlib.artist import Artist
 from matplotlib.figure import Figure
@@ -14,10 +14,10 @@ from matplotlib.path import Path
 from matplotlib.ticker import MaxNLocator
 
 from cbnio.analysis.simulation.simulate import simulate
-from cbnio.analysis.steering.plan import Plan, proved_schedule
+from cbnio.analysis.steering.plan import Plan, proved_schedule, proved_stages
 from cbnio.core.errors import counted
-from cbnio.core.series import Trajectory
-from cbnio.plot import page
+from cbnio.core.series import Course, Trajectory, with_known
+from cbnio.plot import page, stages
 
 _MOST_NODES = 2_000
 _MOST_TIMES = 2_000
@@ -29,115 +29,163 @@ _WIDEST_PANEL = 720
 _AXIS_HEIGHT = 30
 _PANEL_GAP = 18
 
+_BETWEEN = 2
+
+_Course = Course[int | None]
 _Kind = tuple[int | None, bool]
-"""A cell's value, and whether the schedule sets it."""
+"""A cell's value, which may be `_BETWEEN` 0 and the highest level, and whether it is set."""
 
 # Dark, light and hatched mid-grey stay apart in greyscale.
 _FILLS: dict[_Kind, dict[str, Any]] = {
     (1, False): {"label": "on", "facecolor": page.BLUE},
+    (_BETWEEN, False): {"label": "a level between", "facecolor": "#86b0d2"},
     (0, False): {"label": "off", "facecolor": page.PALE_BLUE},
     (None, False): {"label": "unknown", "facecolor": page.GREY, "hatch": "//////"},
     (1, True): {"label": "control, set on", "facecolor": page.ORANGE},
+    (_BETWEEN, True): {"label": "control, set between", "facecolor": "#eda877"},
     (0, True): {"label": "control, set off", "facecolor": page.PALE_ORANGE},
 }
 _RELEASE: dict[str, Any] = {"color": page.INK, "linewidth": 1.1, "linestyle": (0, (3, 1.5))}
 _ARRIVAL: dict[str, Any] = {"color": page.INK, "marker": "v", "markersize": 6, "linestyle": ""}
+_ONSET: dict[str, Any] = _ARRIVAL | {"markerfacecolor": "white"}
+_TARGET: dict[str, Any] = _ARRIVAL | {"marker": "<", "markersize": 4.5}
+_STAGE: dict[str, Any] = _RELEASE | {"linestyle": (0, (1, 1.2))}
+
+
+class _Marks(NamedTuple):
+    """``stages`` has the times at which one begins, the first aside."""
+
+    arrival: int | None = None
+    onset: int | None = None
+    stages: Sequence[int] = ()
+    targets: frozenset[str] = frozenset()
 
 
 def plan_figure(plan: Plan) -> Figure:
-    schedule = proved_schedule(plan)
+    model, context, schedule = plan.model, plan.context, proved_schedule(plan)
     assert plan.arrival is not None
     afterwards = 1 if plan.target == "state" else max(3, 2 * (plan.period or 2))
     steps = max(plan.arrival, schedule.length - 1) + min(afterwards, _MOST_STEPS_ON_ORBIT)
-    _refuse_if_too_large(len(plan.model.nodes), steps + 1)
+    _refuse_if_too_large(len(context.shown or model.nodes), steps + 1)
+    run = simulate(model, proved_stages(plan) if plan.stages else schedule, context.starts, steps)
+    run = _with_proved_values(run, plan, plan.arrival)
     goal = f"an orbit of period {plan.period:,}" if plan.period else "an orbit"
     goal = "a state" if plan.target == "state" else "a fixed point" if plan.period == 1 else goal
-    title = f"Steering to {goal} with {counted(len(schedule), 'control')}"
-    return _Timeline(simulate(plan.model, schedule, steps=steps), plan.arrival).figure(title)
+    title = f"Steering to {goal} with {counted(stages.control_count(plan), 'control')}"
+    ends = itertools.accumulate(
+        count + 1 for count in (plan.rounds or ())[: len(plan.stages or ())]
+    )
+    marks = _Marks(plan.arrival, plan.holds_from, list(ends)[:-1], stages.target_nodes(plan))
+    if context.shown:
+        run = run.only(model.names(context.shown))
+    return _Timeline(run, marks, in_order=bool(context.shown)).figure(title, stages.notes(plan))
+
+
+def _with_proved_values(run: Trajectory, plan: Plan, arrival: int) -> Trajectory:
+    """An exact proof knows more of the target than the run with three values does."""
+    end = arrival + 1 if plan.target == "state" else run.length
+    onset = arrival if plan.holds_from is None else plan.holds_from
+    on_orbit = plan.orbit.steady_values() if plan.orbit and plan.on_orbit else {}
+    for values, begin in ((plan.context.goal, onset), (on_orbit, arrival)):
+        named = {plan.model.nodes[node]: value for node, value in values.items()}
+        run = with_known(run, named, range(begin, end))
+    return run
 
 
 def trajectory_figure(trajectory: Trajectory) -> Figure:
     _refuse_if_too_large(len(trajectory), trajectory.length)
-    title = f"Synchronous trajectory of {counted(len(trajectory), 'node')}"
-    return _Timeline(trajectory, None).figure(title)
+    title = f"Synchronous trajectory of {counted(len(trajectory.courses()), 'node')}"
+    return _Timeline(trajectory, _Marks()).figure(title, [])
 
 
 def _refuse_if_too_large(nodes: int, times: int) -> None:
-    remedy = "Write a table such as .csv instead"
+    remedy = "Pick rows with --show, or write a table such as .csv instead"
     page.refuse_if_over(_MOST_NODES, nodes, "nodes", remedy)
     page.refuse_if_over(_MOST_TIMES, times, "time points", remedy)
     page.refuse_if_over(_MOST_CELLS, nodes * times, "cells", remedy)
 
 
-def _row_order(trajectory: Trajectory) -> list[str]:
-    """Controls first. In a large model the rest follow in the order that they become known."""
+def _row_order(courses: list[_Course], controls: Iterable[str], marks: _Marks) -> list[_Course]:
+    """Controls first. In a large model, then the target, and the rest as they become known."""
+    place = {name: number for number, name in enumerate(controls)}
 
-    def first_known(node: str) -> int:
-        known = (time for time, value in enumerate(trajectory[node]) if value is not None)
-        return next(known, trajectory.length)
+    def rank(course: _Course) -> tuple[int, int]:
+        if course.is_control:
+            return 0, place[course.nodes[0]]
+        if len(courses) <= _MOST_IN_MODEL_ORDER:
+            return 1, 0
+        known = (time for time, level in enumerate(course.levels) if level is not None)
+        return 1 + marks.targets.isdisjoint(course.nodes), next(known, len(course.levels))
 
-    others = [node for node in trajectory if node not in trajectory.schedule]
-    if len(trajectory) > _MOST_IN_MODEL_ORDER:
-        others.sort(key=first_known)
-    return [*trajectory.schedule, *others]
+    return sorted(courses, key=rank)
 
 
 class _Timeline:
     """A grid of cells, cut into panels that stand side by side if there are many nodes."""
 
-    def __init__(self, trajectory: Trajectory, arrival: int | None) -> None:
-        self._trajectory, self._schedule, self._arrival = trajectory, trajectory.schedule, arrival
+    def __init__(self, trajectory: Trajectory, marks: _Marks, in_order: bool = False) -> None:
+        self._schedule, self._marks, self._arrival = trajectory.schedule, marks, marks.arrival
+        self._onset = None if marks.onset == marks.arrival else marks.onset
+        courses = trajectory.courses()
+        self._has_targets = any(not marks.targets.isdisjoint(each.nodes) for each in courses)
         self._times = trajectory.length
         self._is_released = 0 < self._schedule.length <= self._times
-        is_small = len(trajectory) <= _MOST_IN_MODEL_ORDER
+        is_small = len(courses) <= _MOST_IN_MODEL_ORDER
         self._row, self._font = (15.0, 8.0) if is_small else (8.5, 6.0)
-        roomy = 24 if is_small else 16 if len(trajectory) <= _ROWS_IN_A_PANEL else 7
+        roomy = 24 if is_small else 16 if len(courses) <= _ROWS_IN_A_PANEL else 7
         self._column = min(roomy, max(330 / self._times, min(7, _WIDEST_PANEL / self._times)))
         self._grid_width = self._column * self._times
         self._cells: dict[_Kind, list[Path]] = defaultdict(list)
 
-        panels = self._panels(_row_order(trajectory))
+        panels = self._panels(courses if in_order else _row_order(courses, self._schedule, marks))
         margins = [self._name_width(nodes) + 5 for nodes in panels]
         width = sum(margins) + len(panels) * (self._grid_width + _PANEL_GAP) - _PANEL_GAP
-        height = (len(panels[0]) + 2) * self._row + _AXIS_HEIGHT
+        gaps = sum(a.is_control != b.is_control for a, b in itertools.pairwise(courses))
+        height = (len(panels[0]) + 2 + 0.6 * max(0, gaps - 1)) * self._row + _AXIS_HEIGHT
         self._figure, self._sheet = page.blank_sheet(width + 2, height)
         left = 0.0
         for nodes, margin in zip(panels, margins, strict=True):
             self._draw_panel(nodes, left + margin)
             left += margin + self._grid_width + _PANEL_GAP
 
-    def figure(self, title: str) -> Figure:
+    def figure(self, title: str, notes: Sequence[str]) -> Figure:
         key: list[Artist] = []
         for kind, fill in _FILLS.items():
             if kind in self._cells:
                 shape = Path.make_compound_path(*self._cells[kind])
                 self._sheet.add_artist(PathPatch(shape, edgecolor="white", linewidth=0, **fill))
                 key.append(Patch(edgecolor="white", linewidth=0, **fill))
+        if self._has_targets:
+            key.append(Line2D([], [], label="target", **_TARGET))
+        if self._marks.stages:
+            key.append(Line2D([], [], label="next stage", **_STAGE))
         if self._is_released:
             label = f"release after t = {self._schedule.length - 1}"
             key.append(Line2D([], [], label=label, **_RELEASE))
+        if self._onset is not None:
+            key.append(Line2D([], [], label=f"target holds from t = {self._onset}", **_ONSET))
         if self._arrival is not None:
             key.append(Line2D([], [], label=f"arrival at t = {self._arrival}", **_ARRIVAL))
         size = max(8, self._figure.get_figwidth() * 0.8)
-        page.add_heading(self._figure, title, [], key, size)
+        page.add_heading(self._figure, title, notes, key, size)
         return self._figure
 
-    def _panels(self, nodes: list[str]) -> list[list[str]]:
+    def _panels(self, nodes: list[_Course]) -> list[list[_Course]]:
         """As many as keep the picture roughly square."""
         square = math.sqrt(len(nodes) * self._row / (self._grid_width + 100))
         count = min(math.ceil(len(nodes) / _ROWS_IN_A_PANEL), math.ceil(square))
         rows = math.ceil(len(nodes) / count)
         return [nodes[start : start + rows] for start in range(0, len(nodes), rows)]
 
-    def _name_width(self, nodes: Sequence[str]) -> float:
+    def _name_width(self, nodes: Sequence[_Course]) -> float:
         return max(
-            page.text_width(page.shown_name(node), self._font, node in self._schedule)
+            page.text_width(page.shown_name(node.name), self._font, node.is_control)
             for node in nodes
         )
 
-    def _draw_panel(self, nodes: Sequence[str], left: float) -> None:
+    def _draw_panel(self, nodes: Sequence[_Course], left: float) -> None:
         top = bottom = 10.0
-        for _, group in itertools.groupby(nodes, self._schedule.__contains__):
+        for _, group in itertools.groupby(nodes, lambda course: course.is_control):
             for node in group:
                 self._draw_row(node, left, bottom)
                 bottom += self._row
@@ -146,33 +194,47 @@ class _Timeline:
         if self._column >= 4:
             borders = [left + time * self._column for time in range(1, self._times)]
             self._sheet.vlines(borders, top, bottom, color="white", linewidth=self._column / 20)
-        if self._is_released:
-            x = left + self._schedule.length * self._column
+        lines = [(time, _STAGE) for time in self._marks.stages]
+        for time, style in lines + [(self._schedule.length, _RELEASE)] * self._is_released:
+            x = left + time * self._column
             self._sheet.plot([x, x], [top - 9, bottom + 3], color="white", linewidth=2.4)
-            self._sheet.plot([x, x], [top - 9, bottom + 3], **_RELEASE)
+            self._sheet.plot([x, x], [top - 9, bottom + 3], **style)
+        if self._onset is not None:
+            self._sheet.plot([left + (self._onset + 0.5) * self._column], [top - 5], **_ONSET)
         if self._arrival is not None:
             self._draw_arrival(left + self._arrival * self._column, top, bottom)
         self._draw_time_axis(left, bottom)
 
-    def _draw_row(self, node: str, left: float, top: float) -> None:
-        is_control = node in self._schedule
+    def _draw_row(self, course: _Course, left: float, top: float) -> None:
+        middle = top + self._row / 2
         self._sheet.text(
             left - 4,
-            top + self._row / 2,
-            page.shown_name(node),
+            middle,
+            page.shown_name(course.name),
             size=self._font,
             ha="right",
             va="center_baseline",
-            weight="bold" if is_control else "normal",
-            color=page.ORANGE if is_control else page.INK,
+            weight="bold" if course.is_control else "normal",
+            color=page.ORANGE if course.is_control else page.INK,
         )
-        set_until = self._schedule.length if is_control else 0
-        kinds = ((value, time < set_until) for time, value in enumerate(self._trajectory[node]))
+        if not self._marks.targets.isdisjoint(course.nodes):
+            self._sheet.plot([left + self._grid_width + 6], [middle], clip_on=False, **_TARGET)
         upper, lower = top + 0.04 * self._row, top + 0.96 * self._row
-        for kind, run in itertools.groupby(kinds):
-            right = left + self._column * len(list(run))
+        for (level, is_set), run in itertools.groupby(
+            zip(course.levels, course.held, strict=False)
+        ):
+            length = len(list(run))
+            right = left + self._column * length
             corners = [(left, upper), (right, upper), (right, lower), (left, lower), (left, upper)]
-            self._cells[kind].append(Path(corners, closed=True))
+            value = level if not level else 1 if level == course.top else _BETWEEN
+            self._cells[value, is_set].append(Path(corners, closed=True))
+            if course.top > 1 and level is not None and right - left >= 0.7 * self._font:
+                count = length if self._column >= 1.2 * self._font else 1
+                ink = "white" if value == 1 else page.INK
+                style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "color": ink}
+                for place in range(count):
+                    x = left + (right - left) * (place + 0.5) / count
+                    self._sheet.text(x, middle, str(level), size=self._font - 1, **style)
             left = right
 
     def _draw_arrival(self, left: float, top: float, bottom: float) -> None:

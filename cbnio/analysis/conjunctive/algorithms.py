@@ -19,15 +19,15 @@ A run is one node for one step, or `_SEVERAL` and a number of steps.
 
 
 def pulse(
-    model: Model, controls: Sequence[int], necklace: str, longest_path: int, deadline: Deadline
+    model: Model, controls: Sequence[int], necklace: str, all_on: int, deadline: Deadline
 ) -> tuple[Rows, bytes]:
-    """Algorithm 1: switch everything on, then play the necklace once on the last control.
+    """Algorithm 1: with all on at t = ``all_on``, play the necklace once on the last control.
 
     Meanwhile the other controls follow their own rules. Holding them on could erase the pulse.
     Returns the schedule, and the state at its end.
     """
-    state = bytearray(flipped_values(model, dict.fromkeys(range(len(model.nodes)), 1)).values())
-    rows = {node: [state[node]] * (longest_path + 1) for node in controls}
+    state = bytearray(_all_on(model).values())
+    rows = {node: [state[node]] * (all_on + 1) for node in controls}
     opposite = state[controls[-1]] != state[0]
     for bead in necklace:
         deadline.check()
@@ -36,6 +36,26 @@ def pulse(
         for node, row in rows.items():
             row.append(state[node])
     return rows, bytes(state)
+
+
+def time_to_all_on(
+    model: Model, controls: Sequence[int], start: Partial, deadline: Deadline
+) -> int | None:
+    """How long the controls must be on until every node is, from these values, if ever.
+
+    A zero that lasts for as many steps as there are nodes has been round a cycle, and stays.
+    """
+    goal, size = _all_on(model), len(model.nodes)
+    rows = {node: bytes([goal[node]]) * (size + 1) for node in controls}
+    for time, now in zip(range(size + 1), circuit_of(model).run(rows, start.items()), strict=False):
+        if now.lanes_with(goal.items()):
+            return time
+        deadline.check()
+    return None
+
+
+def _all_on(model: Model) -> Partial:
+    return flipped_values(model, dict.fromkeys(range(len(model.nodes)), 1))
 
 
 def state_law(derived: Wiring, controls: Collection[int], state: Partial, steps: int) -> Rows:

@@ -24,15 +24,20 @@ def closed_part(model: Model, values: Mapping[int, int], held: Collection[int] =
     return now.known()
 
 
-def spreading(model: Model, closed: Mapping[int, int]) -> Iterator[Partial]:
-    """The new values that are certain after each round, in which every node updates."""
+def spreading(
+    model: Model, closed: Mapping[int, int], unknown: Collection[int] = ()
+) -> Iterator[Partial]:
+    """The new values that are certain after each round, in which every node updates.
+
+    The rules of the nodes in ``unknown`` are not trusted.
+    """
     rules, successors = circuit_of(model).rules, model.wiring.successors
     now = Knowledge.of(len(rules), closed.items())
     pending: Collection[int] = range(len(rules))
     while True:
         new = {}
         for node in pending:
-            if not (now.on[node] or now.off[node]):
+            if not (now.on[node] or now.off[node] or node in unknown):
                 regulators, formula = rules[node]
                 on, off = [now.on[n] for n in regulators], [now.off[n] for n in regulators]
                 if (result := formula.evaluate(on, off)) != (0, 0):
@@ -44,9 +49,9 @@ def spreading(model: Model, closed: Mapping[int, int]) -> Iterator[Partial]:
         pending = {successor for node in new for successor in successors[node]}
 
 
-def spread(model: Model, closed: Mapping[int, int]) -> Partial:
+def spread(model: Model, closed: Mapping[int, int], unknown: Collection[int] = ()) -> Partial:
     """Closed or held values, with all that follow from them."""
     values = dict(closed)
-    for new in spreading(model, closed):
+    for new in spreading(model, closed, unknown):
         values |= new
     return values

@@ -1,7 +1,7 @@
 """Random asynchronous runs, and the share of them in which each node is on.
 
-A round is as many updates as there are nodes. While a schedule plays, a round goes on until every
-node has updated, so that a hold that lasts for k steps spreads at least k edges far.
+A round is as many updates as there are nodes. While a schedule or a stage plays, a round goes on
+until every node has updated, so that a hold of k rounds spreads at least k edges far.
 """
 
 import itertools
@@ -13,10 +13,11 @@ from cbnio.analysis.engines.orbit import Orbit
 from cbnio.analysis.engines.random_runs import RandomRuns, random_states
 from cbnio.analysis.engines.symbolic import StateGraph
 from cbnio.analysis.orbits.asynchronous import as_states
+from cbnio.analysis.simulation.protocols import as_played, holds_over_time
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline
-from cbnio.core.series import Schedule, Shares
+from cbnio.core.series import Schedule, Shares, Stages
 from cbnio.core.states import Partial
 
 _FREE_ROUNDS = 100
@@ -25,7 +26,7 @@ _MOST_CELLS = 500_000_000
 
 def asynchronous_runs(
     model: Model,
-    schedule: Schedule,
+    protocol: Schedule | Stages,
     start: Partial | Orbit,
     steps: int | None,
     runs: int,
@@ -36,21 +37,24 @@ def asynchronous_runs(
         raise CbnioError(f"{runs:,} runs would take too much memory", f"Give at most {most:,}")
     rng = numpy.random.default_rng(seed)
     engine = RandomRuns(model, _first_states(model, start, runs, rng), rng, Deadline())
-    if steps is None:
-        steps = max(0, schedule.length - 1) + _FREE_ROUNDS
-    rows = {model.index[name]: row for name, row in schedule.items()}
-    counts = []
-    held: Partial = {}
-    for time in range(steps + 1):
-        is_playing = time < schedule.length
-        if time and (is_playing or not engine.resting({}).all()):
-            engine.round(held if is_playing else {}, whole=is_playing)
-        if is_playing:
-            held = {node: row[time] for node, row in rows.items()}
+    holds: list[Partial] = []
+    counts: list[object] = []
+    for held in holds_over_time(model, protocol, lambda held: bool(engine.resting(held).all())):
+        if steps is None or len(counts) <= steps:
+            if holds:
+                engine.round(holds[-1], whole=True)
             engine.hold(held)
+            counts.append(engine.states.sum(axis=0))
+        holds.append(held)
+    if steps is None:
+        steps = max(0, len(holds) - 1) + _FREE_ROUNDS
+    for time in range(len(counts), steps + 1):
+        if time and not engine.resting({}).all():
+            engine.round({})
         counts.append(engine.states.sum(axis=0))
-    shares = (numpy.array(counts).T / runs).tolist()
-    return Shares(dict(zip(model.nodes, shares, strict=True)), schedule, model.metadata.levels)
+    shares = dict(zip(model.nodes, (numpy.array(counts).T / runs).tolist(), strict=True))
+    schedule, gaps = as_played(model, protocol, holds)
+    return Shares(shares, schedule, model.metadata.levels, gaps)
 
 
 def _first_states(

@@ -5,19 +5,19 @@ from typing import Literal, overload
 
 from cbnio.analysis.engines.orbit import Orbit
 from cbnio.analysis.orbits.numbering import StateOrOrbit, required_orbit
+from cbnio.analysis.simulation.protocols import schedule_for
 from cbnio.analysis.simulation.synchronous import synchronous_run
-from cbnio.analysis.steering.plan import Plan, proved_schedule
-from cbnio.core.entries import refuse_if_fixed
+from cbnio.analysis.steering.plan import Plan, proved_schedule, proved_stages
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
 from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline
-from cbnio.core.series import Schedule, Shares, Trajectory
-from cbnio.core.states import Partial, parse_levels, parse_state
+from cbnio.core.series import Schedule, Shares, Stages, Trajectory
+from cbnio.core.states import Partial, parse_state
 from cbnio.core.updates import Dynamics
 
 DEFAULT_RUNS = 1000
 
-ScheduleLike = Mapping[str, Iterable[int]] | Plan
+ScheduleLike = Mapping[str, Iterable[int]] | Stages | Plan
 
 
 @overload
@@ -65,6 +65,7 @@ def simulate(
 
     Under asynchronous updates they start at random, and the result is the share of ``runs`` (1,000
     by default) in which each node is on. Time counts rounds, by default to 100 past the schedule.
+    A plan in stages plays those, each for its rounds or else until every run is at rest.
 
     >>> model = Model.from_rules({"a": "b", "b": "a"})
     >>> simulate(model, {"a": [1, 0]}, steps=2)
@@ -76,7 +77,7 @@ def simulate(
         if value is not None and value < least:
             what = name if name == "seed" else f"number of {name}"
             raise CbnioError(f"the {what} is {value}", f"Give {least} or more")
-    played = schedule_for(model, schedule or {})
+    played = _protocol(model, {} if schedule is None else schedule, update)
     start = _start(model, initial, update)
     if update == "asynchronous":
         from cbnio.analysis.simulation.asynchronous import asynchronous_runs
@@ -87,22 +88,11 @@ def simulate(
     return synchronous_run(model, played, start, steps)
 
 
-def schedule_for(model: Model, schedule: ScheduleLike) -> Schedule:
-    """With the model's own names, and a row for each node of a multi-valued species."""
+def _protocol(model: Model, schedule: ScheduleLike, update: Dynamics) -> Schedule | Stages:
     if isinstance(schedule, Plan):
-        schedule = proved_schedule(schedule)
-    rows: dict[str, Iterable[int]] = {}
-    for name, row in schedule.items():
-        species = model.called(name)
-        refuse_if_fixed(model, species.nodes)
-        if not rows.keys().isdisjoint(model.names(species.nodes)):
-            raise CbnioError("the schedule names one node twice", "Give each control once")
-        if len(species.nodes) == 1:
-            rows[species.name] = row
-        else:
-            states = [species.at(parse_levels(species, "=", level)[0]) for level in row]
-            rows |= {model.nodes[n]: [state[n] for state in states] for n in species.nodes}
-    return Schedule(rows)
+        in_stages = update == "asynchronous" and schedule.stages is not None
+        schedule = proved_stages(schedule) if in_stages else proved_schedule(schedule)
+    return schedule if isinstance(schedule, Stages) else schedule_for(model, schedule)
 
 
 def _start(model: Model, initial: StateOrOrbit | None, update: Dynamics) -> Partial | Orbit:

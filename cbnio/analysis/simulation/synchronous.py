@@ -5,26 +5,30 @@ from collections.abc import Iterator
 
 from cbnio.analysis.engines.circuit import Knowledge, circuit_of
 from cbnio.analysis.engines.orbit import Orbit
+from cbnio.analysis.simulation.protocols import as_played, holds_over_time
 from cbnio.core.model import Model
-from cbnio.core.series import Schedule, Trajectory
+from cbnio.core.series import Schedule, Stages, Trajectory
 from cbnio.core.states import Partial
 
 _MOST_FREE_STEPS = 100
 
 
 def synchronous_run(
-    model: Model, schedule: Schedule, start: Partial | Orbit, steps: int | None
+    model: Model, protocol: Schedule | Stages, start: Partial | Orbit, steps: int | None
 ) -> Trajectory:
-    states = _states(model, schedule, start)
+    holds = holds_over_time(model, protocol)
+    stages = list(holds) if isinstance(protocol, Stages) else []
+    schedule, gaps = as_played(model, protocol, stages)
+    states = _states(model, iter(stages) if stages else holds, start)
     if steps is None and not schedule:
         states, steps = _until_repeated(states), _MOST_FREE_STEPS
     shown = itertools.islice(states, schedule.length if steps is None else steps + 1)
     values = dict(zip(model.nodes, zip(*shown, strict=True), strict=True))
-    return Trajectory(values, schedule, model.metadata.levels)
+    return Trajectory(values, schedule, model.metadata.levels, gaps)
 
 
 def _states(
-    model: Model, schedule: Schedule, start: Partial | Orbit
+    model: Model, holds: Iterator[Partial], start: Partial | Orbit
 ) -> Iterator[tuple[int | None, ...]]:
     """Each state of an orbit runs in a lane of its own, and a value is known if all lanes agree."""
     circuit, lanes = circuit_of(model), 1
@@ -35,10 +39,9 @@ def _states(
     else:
         values = start.steady_values() if isinstance(start, Orbit) else start
         now = Knowledge.of(circuit.size, values.items())
-    rows = [(model.index[name], row) for name, row in schedule.items()]
-    for time in itertools.count():
-        for node, row in rows if time < schedule.length else ():
-            now.on[node], now.off[node] = (lanes, 0) if row[time] else (0, lanes)
+    while True:
+        for node, value in next(holds, {}).items():
+            now.on[node], now.off[node] = (lanes, 0) if value else (0, lanes)
         yield tuple(
             1 if on == lanes else 0 if off == lanes else None for on, off in zip(*now, strict=True)
         )

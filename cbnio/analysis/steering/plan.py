@@ -1,7 +1,8 @@
 """The result of steering."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, cast
 
 from cbnio.analysis.conjunctive.theorems import Verdict
 from cbnio.analysis.engines.orbit import Orbit
@@ -9,25 +10,62 @@ from cbnio.analysis.steering.self_running import self_running
 from cbnio.core.display import Displayed
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
-from cbnio.core.series import Schedule
+from cbnio.core.series import Schedule, Stages, Trajectory
+from cbnio.core.updates import Update
 
-Method = Literal["constant", "algorithm-2", "replay", "pulse", "search"]
+Method = Literal["constant", "algorithm-2", "replay", "pulse", "search", "stages"]
 Minimality = Literal["smallest", "smallest-provable", "not-proved"]
+
+EVERY_ORDER: tuple[Update, ...] = ("synchronous", "asynchronous", "any")
+
+
+@dataclass(frozen=True)
+class Context:
+    """What text, pictures and exports need to know of the question. Nodes are numbers.
+
+    Attributes:
+        target, initial: In words. ``initial`` is empty for every state.
+        goal: The values that the target asks for.
+        starts: The initial states, as `simulate` takes them.
+        start: Values with which a state is one of them.
+        spared: Without a plan, the target's own nodes, if the ban on them may be the cause.
+        lacks_orbit: No attractor of the model matches the target.
+    """
+
+    target: str = ""
+    initial: str = ""
+    goal: Mapping[int, int] = field(default_factory=dict)
+    starts: Orbit | Mapping[str, int] | None = None
+    start: Mapping[int, int] = field(default_factory=dict)
+    shown: tuple[int, ...] | None = None
+    spared: tuple[int, ...] = ()
+    lacks_orbit: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
 class Plan(Displayed):
-    """A schedule that is proved for every initial state under synchronous updates, or why not.
+    """A protocol that is proved for every allowed initial state, or why there is none.
 
     Attributes:
         target: A ``state`` holds at ``arrival`` only. An ``orbit`` lasts after release.
-        arrival: The time at which the target is guaranteed.
+        schedule: ``None`` also for a plan that is proved for asynchronous updates alone.
+        arrival: The time at which the target is guaranteed, under synchronous updates.
         period: The period of the orbit reached, if one orbit is proved for every initial state.
         earliest: Whether it is proved that no schedule with a three-valued proof arrives sooner.
+        horizon: The most steps searched or, unless synchronous, the most stages.
         minimality: For controls that cbnio chose, and counting those that are not inputs:
             ``smallest`` if no set has fewer, ``smallest-provable`` if no set with fewer has a
-            three-valued proof within ``horizon`` steps, and otherwise ``not-proved``.
-        further_controls: Without a schedule, nodes to add that give one or settle the question.
+            three-valued proof within ``horizon``, and otherwise ``not-proved``.
+        further_controls: Without a plan, nodes to add that give one or settle the question.
+        holds_under: The update schemes for which the plan is proved.
+        stages: Unless synchronous, the levels to hold in turn. After the last, all are released.
+        rounds: The most that each stage needs and, for an orbit, then the release. In a round
+            every node updates at least once.
+        holds_from: For values that are to last, the step from which they do.
+        on_orbit: False if it is not proved that every run is on an orbit by ``arrival``, which is
+            then ``holds_from``.
+        plans: With ``all``, one for each smallest set. ``complete`` says that none is missing.
+        exhausted: Without a plan, that the search saw all that it could prove.
     """
 
     verdict: Verdict
@@ -42,8 +80,18 @@ class Plan(Displayed):
     horizon: int | None = None
     minimality: Minimality | None = None
     further_controls: tuple[str, ...] = ()
+    update: Update = "synchronous"
+    holds_under: tuple[Update, ...] = ()
+    stages: tuple[Mapping[str, int], ...] | None = None
+    rounds: tuple[int, ...] | None = None
+    holds_from: int | None = None
+    on_orbit: bool | None = None
+    plans: tuple["Plan", ...] = ()
+    complete: bool | None = None
     orbit: Orbit | None = field(default=None, repr=False)
     model: Model = field(repr=False, compare=False)
+    context: Context = field(default_factory=Context, repr=False, compare=False)
+    exhausted: bool = field(default=False, repr=False, compare=False)
 
     @property
     def controlled_model(self) -> Model:
@@ -53,13 +101,37 @@ class Plan(Displayed):
     @property
     def self_running_model(self) -> Model:
         """The model with clock nodes that play the schedule and then release the controls."""
-        return self_running(self.model, proved_schedule(self))
+        return self_running(self.model, proved_schedule(self), self.context.start)
+
+    def _repr_html_(self) -> str:
+        shown = self
+        if self.schedule and self.model.multi_valued:
+            by_level = Trajectory(self.schedule, self.schedule, self.model.metadata.levels)
+            shown = replace(self, schedule=cast(Any, by_level))
+        return Displayed._repr_html_(shown)
 
 
-def proved_schedule(plan: Plan) -> Schedule:
-    if plan.schedule is None:
+def require_yes(plan: Plan) -> None:
+    if plan.verdict != "yes":
         raise CbnioError(
             f"the plan has no schedule, because its verdict is {plan.verdict!r}: {plan.reason}",
             "Check `plan.verdict` first",
         )
+
+
+def proved_schedule(plan: Plan) -> Schedule:
+    require_yes(plan)
+    if plan.schedule is None:
+        raise CbnioError(
+            "this needs a clock, and the plan has none: it is proved for asynchronous updates "
+            "alone, and its stages last until the network settles",
+            "Write its stages as .csv or .json, or steer with --update any",
+        )
     return plan.schedule
+
+
+def proved_stages(plan: Plan) -> Stages:
+    require_yes(plan)
+    if plan.stages is None:
+        raise CbnioError("a synchronous plan has no stages", "Steer with --update any")
+    return Stages(plan.stages, plan.rounds and plan.rounds[: len(plan.stages)])

@@ -4,7 +4,7 @@ A binary counter runs from 0 to T and stays there, so a control gains only about
 regulators. That matters to tools that hold each rule as a truth table.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder
@@ -13,7 +13,7 @@ from cbnio.core.names import unused_name
 from cbnio.core.series import Schedule
 
 
-def self_running(model: Model, schedule: Schedule) -> Model:
+def self_running(model: Model, schedule: Schedule, start: Mapping[int, int]) -> Model:
     """Started from its initial values, it follows the schedule step for step."""
     last = max(0, schedule.length - 1)
     taken = {*model.nodes, *model.metadata.ids.values()}
@@ -23,7 +23,8 @@ def self_running(model: Model, schedule: Schedule) -> Model:
         logic |= {name: _played(logic[name], row, clock) for name, row in schedule.items()}
         logic |= {name: _counter_bit(bit, last, clock) for bit, name in enumerate(clock)}
     first_row = {name: row[0] for name, row in schedule.items()}
-    initial = {**model.metadata.initial, **first_row, **dict.fromkeys(clock, 0)}
+    given = {model.nodes[node]: value for node, value in start.items()}
+    initial = {**model.metadata.initial, **given, **first_row, **dict.fromkeys(clock, 0)}
     return Model(logic, replace(model.metadata, initial=initial, controls=()))
 
 

@@ -1,4 +1,4 @@
-"""The three kinds of target, and a candidate way to reach one."""
+"""The three kinds of target, and a way to reach one before and after its proof."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -24,10 +24,13 @@ class OrbitTarget:
 
 @dataclass(frozen=True)
 class LastingTarget:
-    """Any orbit along which these values hold. ``orbit`` is one with the shortest period."""
+    """Any orbit along which these values hold.
+
+    Under synchronous updates, ``orbit`` is one with the shortest period.
+    """
 
     values: Partial
-    orbit: Orbit
+    orbit: Orbit | None = None
 
 
 Target = StateTarget | OrbitTarget | LastingTarget
@@ -52,6 +55,20 @@ class Draft(NamedTuple):
     @property
     def is_constant(self) -> bool:
         return all(row.count(row[0]) == len(row) for row in self.rows.values())
+
+
+class Proved(NamedTuple):
+    """``orbit`` is the one reached, if it is the same from every initial state."""
+
+    draft: Draft
+    arrival: int
+    orbit: Orbit | None
+    on_orbit: bool = True
+
+
+def goal_of(target: Target) -> Partial:
+    """The values that the target asks for."""
+    return target.orbit.steady_values() if isinstance(target, OrbitTarget) else target.values
 
 
 def values_of(state: str) -> Partial:

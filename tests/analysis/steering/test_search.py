@@ -62,7 +62,8 @@ def test_exhaustive_search_contradicts_no_verdict(kind):
         else:
             wider = cbnio.steer(model, [*controls, *plan.further_controls], **target)
             assert wider.verdict != "unknown"
-    assert min(verdicts[verdict] for verdict in ("yes", "no", "unknown")) > 5
+    assert min(verdicts["yes"], verdicts["no"]) > 5
+    assert 0 < verdicts["unknown"] < 25
 
 
 @pytest.mark.parametrize("kind", ["state", "partial"])
@@ -98,7 +99,10 @@ def test_shortest_is_never_later_and_never_too_early(kind):
         assert plan.verdict == usual.verdict
         if plan.verdict == "yes":
             check_yes(space, plan, goal)
-            assert space.earliest(controls, goal) <= plan.arrival <= usual.arrival
+            assert plan.arrival <= usual.arrival
+            # Released controls answer to the state, and so can beat every schedule.
+            if not controls or plan.arrival < plan.schedule.length:
+                assert space.earliest(controls, goal) <= plan.arrival
             sooner += plan.arrival < usual.arrival
             if "state" in target and 0 < plan.arrival < 4 and 0 < len(controls) < 3:
                 assert plan.earliest

@@ -53,10 +53,10 @@ def replay(model: Model, controls: Sequence[int], orbit: Orbit, steps: int) -> D
 
 
 def pulse(
-    model: Model, controls: Sequence[int], necklace: str, longest_path: int, deadline: Deadline
+    model: Model, controls: Sequence[int], necklace: str, all_on: int, deadline: Deadline
 ) -> Draft:
-    rows, last = algorithms.pulse(model, controls, necklace, longest_path, deadline)
-    return Draft(rows, longest_path + len(necklace), dict(enumerate(last)), "pulse")
+    rows, last = algorithms.pulse(model, controls, necklace, all_on, deadline)
+    return Draft(rows, all_on + len(necklace), dict(enumerate(last)), "pulse")
 
 
 def to_state(

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from cbnio.analysis.engines.clauses import equality
 from cbnio.analysis.steering.drafting.unrolling import Unrolling
-from cbnio.analysis.steering.targets import Draft, Target
+from cbnio.analysis.steering.question import Problem
+from cbnio.analysis.steering.targets import Draft
 from cbnio.core.logic.sat import Solver
-from cbnio.core.model import Model
-from cbnio.core.runtime import Deadline, OutOfTime
+from cbnio.core.runtime import OutOfTime
 
 _FIRST_HORIZON = 10
 _CONFLICTS_FOR_A_WISH = 500
@@ -25,23 +25,16 @@ class Found(NamedTuple):
 
 
 def search(
-    model: Model,
-    controls: Sequence[int],
-    target: Target,
-    horizon: int,
-    deadline: Deadline,
-    *,
-    shortest: bool = False,
-    conflicts: int | None = None,
+    problem: Problem, controls: Sequence[int], horizon: int, conflicts: int | None
 ) -> Found | None:
     """``None`` proves that no draft fits the horizon. `OutOfTime` means that none was found."""
-    with Solver(deadline) as solver:
-        drafts = _Drafts(Unrolling(model, target, solver, controls))
+    with Solver(problem.deadline) as solver:
+        drafts = _Drafts(Unrolling(problem, solver, controls))
         if not drafts.find_any(horizon, conflicts):
             return None
         earliest = False
         with suppress(OutOfTime):
-            if shortest:
+            if problem.shortest:
                 earliest = drafts.shorten(conflicts=None)
                 drafts.hold_constant(drafts.best.steps)
             else:
@@ -97,10 +90,11 @@ class _Drafts:
 
     def remove_switches(self) -> None:
         """Keep each value for as long as possible, working back from the arrival."""
-        steps = self.best.steps
         for node, values in self._unrolling.inputs.items():
-            for back in range(steps):
-                row = self.best.rows[node]
+            for back in range(self.best.steps):
+                row, steps = self.best.rows[node], self.best.steps
+                if back >= steps:
+                    break
                 wish = equality(self._solver, [values[back]], [values[back + 1]])
                 self._wish(wish, granted=row[steps - back] == row[steps - back - 1], steps=steps)
 
@@ -119,7 +113,7 @@ class _Drafts:
         return found
 
 
-def growing_horizons(horizon: int) -> Iterator[int]:
-    doubled = (_FIRST_HORIZON << power for power in itertools.count())
+def growing_horizons(horizon: int, first: int = _FIRST_HORIZON) -> Iterator[int]:
+    doubled = (first << power for power in itertools.count())
     yield from itertools.takewhile(lambda steps: steps < horizon, doubled)
     yield horizon

@@ -1,32 +1,32 @@
-"""Prove a schedule for all initial states at once, by a run with three values (R4).
-
-Whatever made a draft, nothing reaches a plan without passing through here.
-"""
+"""Prove a schedule for all initial states at once, by a run with three values (R4)."""
 
 import itertools
-from typing import NamedTuple
 
 from cbnio.analysis.engines.circuit import Knowledge, circuit_of
 from cbnio.analysis.engines.orbit import Orbit, orbit_reached
 from cbnio.analysis.engines.sweep import sweep
 from cbnio.analysis.orbits.synchronous import keeps_to
-from cbnio.analysis.steering.proving.settling import settling_time
-from cbnio.analysis.steering.targets import Draft, LastingTarget, OrbitTarget, StateTarget, Target
+from cbnio.analysis.steering.proving.two_valued import settling_time
+from cbnio.analysis.steering.question import Problem
+from cbnio.analysis.steering.targets import (
+    Draft,
+    LastingTarget,
+    OrbitTarget,
+    Proved,
+    StateTarget,
+    Target,
+)
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline
 from cbnio.core.states import Partial, bit_string
 from cbnio.core.wiring import Wiring
 
-LONGEST_LOOP = 4
-"""How many steps a set of values may take to renew itself, unless the target's orbit is longer."""
+_LONGEST_LOOP = 4
 
 
-class Proved(NamedTuple):
-    """``orbit`` is the one reached, if it is the same from every initial state."""
-
-    draft: Draft
-    arrival: int
-    orbit: Orbit | None
+def longest_loop(target: LastingTarget) -> int:
+    """How many steps a set of values may take to renew itself."""
+    return max(_LONGEST_LOOP, target.orbit.size if target.orbit else 1)
 
 
 def prove_by_sweep(model: Model, derived: Wiring, draft: Draft, target: Target) -> Proved | None:
@@ -38,22 +38,25 @@ def prove_by_sweep(model: Model, derived: Wiring, draft: Draft, target: Target) 
     return Proved(draft, draft.steps, _orbit(target)) if _reached(last, target) else None
 
 
-def prove_by_steps(model: Model, draft: Draft, target: Target, deadline: Deadline) -> Proved | None:
+def prove_by_steps(problem: Problem, draft: Draft) -> Proved | None:
     """For any controls. A draft that arrives early is cut short."""
-    for time, now in zip(range(draft.steps + 1), circuit_of(model).run(draft.rows), strict=False):
+    model, target = problem.model, problem.target
+    run = circuit_of(model).run(draft.rows, problem.start.values.items())
+    for time, now in zip(range(draft.steps + 1), run, strict=False):
         if _reached(now, target):
             return Proved(draft.until(time), time, _orbit(target))
         if time == draft.steps and isinstance(target, LastingTarget):
-            return _prove_lasting(model, draft, now, target, deadline)
+            return _prove_lasting(model, draft, now, target, problem.deadline)
     return None
 
 
-def prove_pulse(model: Model, draft: Draft, orbit: Orbit, deadline: Deadline) -> Proved | None:
+def prove_pulse(problem: Problem, draft: Draft, orbit: Orbit) -> Proved | None:
     """A pulse arrives after its release, within Wielandt's bound on how long zeros spread."""
-    latest = draft.steps + len(model.nodes) ** 2 + 1
+    latest = draft.steps + len(problem.model.nodes) ** 2 + 1
+    run = circuit_of(problem.model).run(draft.rows, problem.start.values.items())
     since = None
-    for time, now in zip(range(latest), circuit_of(model).run(draft.rows), strict=False):
-        deadline.check()
+    for time, now in zip(range(latest), run, strict=False):
+        problem.deadline.check()
         if not _reached(now, OrbitTarget(orbit)):
             since = None
         elif since is None:
@@ -70,6 +73,8 @@ def _orbit(target: Target) -> Orbit | None:
 def _reached(now: Knowledge, target: Target) -> bool:
     if isinstance(target, StateTarget):
         return bool(now.lanes_with(target.values.items()))
+    if target.orbit is None:
+        return False
     return _all_known(now) and bit_string(bytes(now.on)) in target.orbit.states
 
 
@@ -102,7 +107,7 @@ def _prove_lasting(
 
 def _renews_itself(model: Model, values: Partial, target: LastingTarget) -> bool:
     """Left alone, do these values come back, with the target's values holding all the way?"""
-    steps = range(max(LONGEST_LOOP, target.orbit.size) + 1)
+    steps = range(longest_loop(target) + 1)
     for time, now in zip(steps, circuit_of(model).run({}, values.items()), strict=False):
         if not now.lanes_with(target.values.items()):
             return False

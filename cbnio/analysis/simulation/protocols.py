@@ -1,0 +1,73 @@
+"""A schedule or a plan's stages, as the values to hold at each time."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+
+from cbnio.core.entries import refuse_if_fixed
+from cbnio.core.errors import CbnioError
+from cbnio.core.levels import Species
+from cbnio.core.model import Model
+from cbnio.core.series import ROUNDS_TO_SETTLE, Schedule, Stages
+from cbnio.core.states import Partial, parse_levels
+
+
+def schedule_for(model: Model, schedule: Mapping[str, Iterable[int]]) -> Schedule:
+    """With the model's own names, and a row for each node of a multi-valued species."""
+    rows: dict[str, Iterable[int]] = {}
+    for name, species in _controls(model, schedule).items():
+        if len(species.nodes) == 1:
+            rows[species.name] = schedule[name]
+        else:
+            states = [_at(species, level) for level in schedule[name]]
+            rows |= {model.nodes[n]: [state[n] for state in states] for n in species.nodes}
+    return Schedule(rows)
+
+
+def _controls(model: Model, names: Iterable[str]) -> dict[str, Species]:
+    controls = {name: model.called(name) for name in names}
+    nodes = [node for species in controls.values() for node in species.nodes]
+    refuse_if_fixed(model, nodes)
+    if len(set(nodes)) < len(nodes):
+        raise CbnioError("the schedule names one node twice", "Give each control once")
+    return controls
+
+
+def _at(species: Species, level: object) -> Partial:
+    return species.at(parse_levels(species, "=", level)[0])
+
+
+def holds_over_time(
+    model: Model, protocol: Schedule | Stages, has_settled: Callable[[Partial], bool] | None = None
+) -> Iterator[Partial]:
+    """For t = 0, 1, 2… until release. A stage of k rounds takes k + 1 time points."""
+    if isinstance(protocol, Schedule):
+        nodes = [model.index[name] for name in protocol]
+        for column in zip(*protocol.values(), strict=True):
+            yield dict(zip(nodes, column, strict=True))
+        return
+    controls = _controls(model, protocol)
+    for number, stage in enumerate(protocol.holds):
+        held = {
+            n: v for name, level in stage.items() for n, v in _at(controls[name], level).items()
+        }
+        if protocol.rounds:
+            yield from [held] * (protocol.rounds[number] + 1)
+            continue
+        if has_settled is None:
+            cause = "these stages last until the network settles, and have no clock"
+            raise CbnioError(cause, "Add --update asynchronous")
+        for _ in range(ROUNDS_TO_SETTLE + 1):
+            yield held
+            if has_settled(held):
+                break
+
+
+def as_played(
+    model: Model, protocol: Schedule | Stages, holds: Sequence[Partial]
+) -> tuple[Schedule, dict[str, set[int]]]:
+    """A schedule for a `Run`, and the times in it at which a control was not held after all."""
+    if isinstance(protocol, Schedule):
+        return protocol, {}
+    nodes = {model.nodes[node]: node for held in holds for node in held}
+    rows = {name: [held.get(node, 0) for held in holds] for name, node in nodes.items()}
+    gaps = {name: {t for t, held in enumerate(holds) if n not in held} for name, n in nodes.items()}
+    return Schedule(rows), gaps
