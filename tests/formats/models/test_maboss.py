@@ -114,6 +114,15 @@ def test_what_we_write_runs_in_maboss(tmp_path):
     assert set(last.split(" -- ")) == {"a", "death_"}
 
 
+def test_maboss_parses_a_rule_of_many_terms(tmp_path):
+    terms = ["a & b"] * 10_500 + ["!a & c"]
+    model = Model.from_rules({"x": f"!({' | '.join(terms)})"})
+    cbnio.write(model, tmp_path / "m.bnd")
+    simulation = cmaboss.MaBoSSSim(str(tmp_path / "m.bnd"), str(tmp_path / "m.cfg"))
+    assert set(simulation.get_nodes()) == set(model.nodes)
+    assert_same(model, cbnio.read(tmp_path / "m.bnd"))
+
+
 def test_maboss_never_starts_between_levels(tmp_path):
     cbnio.write(read_text(GINML), tmp_path / "m.bnd")
     result = cmaboss.MaBoSSSim(str(tmp_path / "m.bnd"), str(tmp_path / "m.cfg")).run()

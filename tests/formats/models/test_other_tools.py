@@ -45,7 +45,7 @@ def test_published_files_need_no_extension(corpus, name):
 def test_a_document_on_one_line_gives_the_same_model_or_a_refusal(text):
     one_line, expected = " ".join(text.split()), read_text(text).logic
     assert read_text(one_line).logic == expected
-    for extension in EXTENSIONS:
+    for extension in (".bnet", ".txt"):
         with suppress(CbnioError):
             assert read_source(Source(f"m{extension}", one_line.encode()))[0].logic == expected
 

@@ -2,24 +2,48 @@
 
 from collections.abc import Iterator
 
+from cbnio.core.logic.formula import Formula
+from cbnio.core.logic.gates import Gate
 from cbnio.core.logic.implicants import shallow
 from cbnio.core.logic.render import render_rule
+from cbnio.core.logic.rule import Rule
 from cbnio.core.model import Model
 from cbnio.formats.models import remarks
 
+_LONGEST_CHAIN = 500
 _SETTINGS = ("time_tick = 0.5;", "max_time = 50;", "sample_count = 1000;", "use_physrandgen = 0;")
 
 
 def write_network(model: Model) -> str:
     blocks = (
         f"Node {node} {{\n"
-        f"  logic = {render_rule(shallow(node, rule))};\n"
+        f"  logic = {render_rule(_grouped(shallow(node, rule)))};\n"
         f"  rate_up = @logic ? $u_{node} : 0;\n"
         f"  rate_down = @logic ? 0 : $d_{node};\n"
         "}\n"
         for node, rule in model.logic.items()
     )
     return "\n".join([*remarks.comments(model, initial=False), *blocks])
+
+
+def _grouped(rule: Rule) -> Rule:
+    """MaBoSS cannot parse a chain of thousands of operands, so long ones get parentheses."""
+    formula = rule.formula
+    slots = list(range(formula.arity))
+    gates: list[Gate] = []
+
+    def added(is_and: bool, operands: list[int]) -> int:
+        gates.append((is_and, tuple(operands)))
+        return formula.arity + len(gates) - 1
+
+    for is_and, old in formula.gates:
+        operands = [slots[s] if s >= 0 else ~slots[~s] for s in old]
+        while len(operands) > _LONGEST_CHAIN:
+            starts = range(0, len(operands), _LONGEST_CHAIN)
+            operands = [added(is_and, operands[n : n + _LONGEST_CHAIN]) for n in starts]
+        slots.append(added(is_and, operands))
+    output = slots[formula.output] if formula.output >= 0 else ~slots[~formula.output]
+    return Rule(rule.variables, Formula(formula.arity, tuple(gates), output))
 
 
 def write_configuration(model: Model) -> dict[str, str]:
