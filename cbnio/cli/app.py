@@ -18,12 +18,13 @@ from cbnio.core.errors import CbnioError, CbnioWarning
 
 COMMANDS = (
     "check",
+    "orbits",
+    "intervene",
+    "steer",
+    "simulate",
     "convert",
     "controllable",
     "minimize",
-    "orbits",
-    "steer",
-    "simulate",
     "batch",
     "formats",
 )

@@ -101,7 +101,9 @@ def names_option(flag: str, text: str, required: bool = False) -> Callable[[Func
     return click.option(flag, multiple=True, required=required, metavar="NAMES", help=text)
 
 
-def state_option(flag: str, text: str, metavar: str = "STATE") -> Callable[[Function], Function]:
+def state_option(
+    flag: str, text: str, metavar: str = "STATE", required: bool = False
+) -> Callable[[Function], Function]:
     """Repeated lists of names add up, so a second state must not silently replace the first."""
 
     def once(_: click.Context, __: click.Parameter, values: tuple[str, ...]) -> str | None:
@@ -109,7 +111,9 @@ def state_option(flag: str, text: str, metavar: str = "STATE") -> Callable[[Func
             raise CbnioError(f"{flag} is given twice", "Give it once, as in a=1,b=0")
         return values[0] if values else None
 
-    return click.option(flag, multiple=True, callback=once, metavar=metavar, help=text)
+    return click.option(
+        flag, multiple=True, required=required, callback=once, metavar=metavar, help=text
+    )
 
 
 def update_option(schemes: object) -> Callable[[Function], Function]:
@@ -162,6 +166,12 @@ def state_from(model: Model, value: str | None) -> StateLike | None:
     if value is not None and value.startswith("@"):
         return lists.read_state(model, load(readable(value[1:])))
     return value
+
+
+def files_in(*options: str | Iterable[str] | None) -> list[str]:
+    """The files that these options name with ``@``."""
+    values = (each for o in options for each in ([o] if isinstance(o, str) else o or ()))
+    return [value[1:] for value in values if value.startswith("@")]
 
 
 def refuse_to_overwrite(inputs: Iterable[str | None], outputs: Iterable[str]) -> None:

@@ -99,7 +99,8 @@ class Page:
             blocks[-1].append(cells)
         for block in blocks:
             for name, *cells in zip(names, *block, strict=True):
-                click.echo((name.ljust(margin) + "".join(cells)).rstrip())
+                if line := (name.ljust(margin) + "".join(cells)).rstrip():
+                    click.echo(line)
             if block is not blocks[-1]:
                 click.echo()
         if hidden := grid.rows[len(rows) :]:

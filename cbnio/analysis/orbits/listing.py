@@ -112,12 +112,16 @@ def _described(
     model: Model, where: Partial, update: Dynamics, deadline: Deadline
 ) -> Iterator[Orbit]:
     for orbit in matching_orbits(model, where, deadline, update, ordered=True):
-        steady = orbit.steady_values()
-        values: dict[str, int | None] = {}
-        for name, nodes in model.species:
-            bits = [steady[node] for node in nodes if node in steady]
-            values[name] = sum(bits) if len(bits) == len(nodes) else None
-        yield replace(orbit, values=FrozenMap(values), number=None if where else orbit.number)
+        yield with_values(model, replace(orbit, number=None) if where else orbit)
+
+
+def with_values(model: Model, orbit: Orbit) -> Orbit:
+    steady = orbit.steady_values()
+    values: dict[str, int | None] = {}
+    for name, nodes in model.species:
+        bits = [steady[node] for node in nodes if node in steady]
+        values[name] = sum(bits) if len(bits) == len(nodes) else None
+    return replace(orbit, values=FrozenMap(values))
 
 
 def _number(model: Model, matches: list[Orbit], update: Dynamics, deadline: Deadline) -> None:

@@ -1,0 +1,206 @@
+"""The `intervene` function: from a user's arguments to a list of interventions."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from typing import get_args
+
+from cbnio.analysis.engines.circuit import circuit_of
+from cbnio.analysis.engines.closure import spread
+from cbnio.analysis.engines.orbit import orbit_reached
+from cbnio.analysis.engines.symbolic import StateGraph
+from cbnio.analysis.interventions.candidates import Candidates
+from cbnio.analysis.interventions.judges import AsynchronousJudge, SynchronousJudge
+from cbnio.analysis.interventions.question import Question, parse_phenotype
+from cbnio.analysis.interventions.results import Counterexample, Intervention, Interventions
+from cbnio.analysis.interventions.search import Candidate, Judge, Progress, Search
+from cbnio.analysis.orbits.asynchronous import as_orbit
+from cbnio.analysis.orbits.listing import with_values
+from cbnio.analysis.orbits.numbering import StateOrOrbit
+from cbnio.analysis.restrictions import Only, restrictions
+from cbnio.core.conditions import is_condition
+from cbnio.core.entries import NamesLike
+from cbnio.core.errors import CbnioError, counted, listing
+from cbnio.core.frozen import FrozenMap
+from cbnio.core.logic.sat import Solver
+from cbnio.core.model import Model
+from cbnio.core.runtime import DEFAULT_TIME_LIMIT, Deadline, OutOfTime
+from cbnio.core.states import described, parse_target
+from cbnio.core.updates import Dynamics, Update
+
+DEFAULT_MAX_SIZE = 3
+
+_SECONDS_FOR_A_COUNTEREXAMPLE = 5.0
+
+
+def intervene(
+    model: Model,
+    target: StateOrOrbit,
+    *,
+    max_size: int = DEFAULT_MAX_SIZE,
+    update: Update = "synchronous",
+    only: Only | None = None,
+    require: NamesLike = (),
+    forbid: NamesLike = (),
+    candidates: NamesLike | None = None,
+    limit: int | None = None,
+    time_limit: float | None = DEFAULT_TIME_LIMIT,
+    progress: Progress | None = None,
+) -> Interventions:
+    """List every minimal set of lasting changes after which the target holds on all attractors.
+
+    It must hold in every state of each, whatever the inputs that are left free. A set is *minimal*
+    if no subset works. The list is exact under synchronous updates (R7) and asynchronous ones (R9).
+    Under ``any`` it has the sets that R6 proves. At the time limit, or on Ctrl-C, it has what is
+    proved so far.
+
+    Args:
+        target: A state, or a condition such as ``"Apoptosis & !Proliferation"``.
+        max_size: The most nodes in a set, required ones included.
+        only: ``off`` for knock-outs only, and ``on`` for activations only.
+        require, forbid, candidates: As in `minimize`, and with values: ``forbid=["p53=1"]``.
+        limit: List at most this many.
+        progress: Called now and then with a line of text.
+
+    >>> model = Model.from_rules({"a": "!b", "b": "!a", "out": "a"})
+    >>> intervene(model, "out=1").interventions
+    ({'a': 1}, {'b': 0})
+    """
+    for name, value, least in (("largest size", max_size, 0), ("limit", limit, 1)):
+        if value is not None and value < least:
+            raise CbnioError(f"the {name} is {value}", f"Give {least} or more")
+    limits = restrictions(model, require, forbid, candidates, only)
+    result = Interventions(
+        verdict="unknown",
+        target=_text(model, target),
+        update=update,
+        max_size=max_size,
+        model=model,
+    )
+    search = None
+    try:
+        with Deadline(time_limit) as deadline:
+            question = Question(model, parse_phenotype(model, target, update, deadline))
+            result = replace(result, readouts=frozenset(question.readouts))
+            options = Candidates(question, limits.sparing(question.readouts))
+            if options.sizes.start > max_size:
+                cause = f"{counted(options.sizes.start, 'node')} must be in a set of {max_size}"
+                raise CbnioError(cause, "Raise --max-size, or hold nodes with --fix")
+            with _judge(question, update, deadline) as judge:
+                search = Search(question, options, update, judge, deadline)
+                search.run(max_size, limit, progress or (lambda _: None))
+            if not search.found:
+                result = _refuted(result, question, options, search, deadline)
+    except OutOfTime:
+        result = replace(result, stopped_by="time limit")
+    except KeyboardInterrupt:
+        result = replace(result, stopped_by="interrupt")
+    return _listed(result, options, search, limit) if search else result
+
+
+def _text(model: Model, target: StateOrOrbit) -> str:
+    if isinstance(target, str) and (is_condition(target) or ":" in target):
+        return target.strip()
+    if hasattr(target, "states"):
+        return "the orbit's steady values"
+    values = parse_target(model, target).items() - model.fixed_values.items()
+    return listing(described(model, dict(values)) or ["the fixed values"])
+
+
+@contextmanager
+def _judge(question: Question, update: Update, deadline: Deadline) -> Iterator[Judge | None]:
+    if update == "synchronous":
+        with Solver(deadline) as solver:
+            yield SynchronousJudge(question, solver)
+    else:
+        yield AsynchronousJudge(question) if update == "asynchronous" else None
+
+
+def _named(options: Candidates, candidate: Candidate) -> Intervention:
+    return FrozenMap(options.changes[change][:2] for change in sorted(candidate))
+
+
+def _listed(
+    result: Interventions, options: Candidates, search: Search, limit: int | None
+) -> Interventions:
+    found = sorted(search.found, key=lambda candidate: (len(candidate), sorted(candidate)))
+    complete_to, stopped_by = search.complete_to, result.stopped_by
+    if limit is not None and len(found) > limit:
+        complete_to = None if complete_to is None else min(complete_to, len(found[limit]) - 1)
+    complete = complete_to == result.max_size
+    if not complete and not stopped_by:
+        stopped_by = "limit" if limit is not None and len(found) >= limit else "time limit"
+    schemes = {True: get_args(Update), False: (result.update,)}
+    return replace(
+        result,
+        verdict="yes" if found else result.verdict,
+        interventions=tuple(_named(options, candidate) for candidate in found[:limit]),
+        holds_under=tuple(schemes[search.found[candidate]] for candidate in found[:limit]),
+        complete=complete,
+        complete_to=complete_to,
+        undecided=tuple(_named(options, candidate) for candidate in search.undecided),
+        stopped_by=stopped_by,
+    )
+
+
+def _refuted(
+    result: Interventions,
+    question: Question,
+    options: Candidates,
+    search: Search,
+    deadline: Deadline,
+) -> Interventions:
+    """Under ``any``, that R6 proves none is no refutation. That none works in some order is."""
+    for update in get_args(Dynamics) if result.update == "any" else [result.update]:
+        if result.update == "any":
+            with _judge(question, update, deadline) as judge:
+                search = Search(question, options, update, judge, deadline)
+                search.run(result.max_size, 1, lambda _: None)
+        if search.first_failure and not result.counterexample:
+            candidate, state = search.first_failure
+            brief = Deadline(min(_SECONDS_FOR_A_COUNTEREXAMPLE, deadline.remaining))
+            with suppress(OutOfTime):
+                example = _in_full(question, _named(options, candidate), state, update, brief)
+                result = replace(result, counterexample=example)
+        if search.complete_to == result.max_size and not search.found:
+            return replace(result, verdict="no")
+    return result
+
+
+def _in_full(
+    question: Question, held: Intervention, state: bytes, update: Dynamics, deadline: Deadline
+) -> Counterexample:
+    """The nodes that have no say in the target start off, and follow."""
+    model = question.model.fixed(held) if held else question.model
+    given = dict(zip(question.network.nodes, state, strict=True))
+    values = {n: given.get(name, 0) for n, name in enumerate(model.nodes)} | model.fixed_values
+    if update == "synchronous":
+        orbit = orbit_reached(circuit_of(model), bytes(values.values()), deadline)
+    else:
+        constants = spread(model, {node: values[node] for node in model.locate(model.inputs)})
+        graph = StateGraph(model, constants, deadline)
+        orbit = as_orbit(graph, graph.attractor_from({node: values[node] for node in graph.nodes}))
+    return Counterexample(held, update, with_values(model, orbit))
+
+
+def each_works(
+    model: Model,
+    target: StateOrOrbit,
+    update: Update,
+    interventions: Iterable[Intervention],
+    deadline: Deadline,
+) -> Iterator[bool]:
+    """Test given interventions, minimal or not. One that the model cannot take does not work."""
+    question = Question(model, parse_phenotype(model, target, update, deadline))
+    with _judge(question, update, deadline) as judge:
+        for intervention in interventions:
+            deadline.check()
+            try:
+                held = question.narrowed(parse_target(model, intervention))
+            except CbnioError:
+                yield False
+                continue
+            if judge:
+                yield judge(held, deadline) is None
+            else:
+                yield bool(question.verdict_on(spread(question.network, held)))

@@ -1,0 +1,78 @@
+"""What `intervene` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from cbnio.analysis.conjunctive.theorems import Verdict
+from cbnio.analysis.engines.orbit import Orbit
+from cbnio.core.errors import counted, listing
+from cbnio.core.grid import Grid, Row, Tabular
+from cbnio.core.model import Model
+from cbnio.core.states import described
+from cbnio.core.updates import Dynamics, Update
+
+Intervention = Mapping[str, int]
+"""The level at which each of some species is held for good."""
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """An attractor that breaks the target while ``held``, the required nodes, are held."""
+
+    held: Intervention
+    update: Dynamics
+    orbit: Orbit
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interventions(Tabular):
+    """The minimal interventions that were found, smallest first.
+
+    Attributes:
+        verdict: ``no`` if it is proved that none of up to ``max_size`` nodes works.
+        holds_under: For each, the schemes under which it is proved.
+        complete: None of up to ``max_size`` is missing. Under ``any``, none that R6 proves.
+        complete_to: The size up to which that is so, if there is one.
+        undecided: Candidates that were neither proved nor refuted. An intervention that contains
+            one of them may not be minimal.
+        counterexample: Given when none was found.
+    """
+
+    verdict: Verdict
+    target: str
+    update: Update
+    max_size: int
+    interventions: tuple[Intervention, ...] = ()
+    holds_under: tuple[tuple[Update, ...], ...] = ()
+    complete: bool = False
+    complete_to: int | None = None
+    undecided: tuple[Intervention, ...] = ()
+    stopped_by: Literal["limit", "time limit", "interrupt"] | None = None
+    counterexample: Counterexample | None = None
+    readouts: frozenset[int] = field(default=frozenset(), repr=False, compare=False)
+    model: Model = field(repr=False, compare=False)
+
+    def grid(self) -> Grid:
+        names = dict.fromkeys(name for each in self.interventions for name in each)
+        rows = [
+            Row(name, len(self.model.called(name).nodes), [i.get(name) for i in self.interventions])
+            for name in names
+        ]
+        facts: dict[str, list[object]] = {
+            "size": [len(each) for each in self.interventions],
+            "any order": ["yes" if "any" in schemes else "?" for schemes in self.holds_under],
+        }
+        order = "in any order" if self.update == "any" else f"under {self.update} updates"
+        notes = [f"Each forces {self.target} {order}."]
+        if self.model.fixed_values:
+            notes.append(f"Fixed: {listing(described(self.model, self.model.fixed_values))}.")
+        scope = f"up to {counted(self.max_size, 'node')}"
+        notes.append(f"The list is {'' if self.complete else 'not '}complete {scope}.")
+        columns = [str(number) for number in range(1, len(self.interventions) + 1)]
+        return Grid(counted(len(columns), "minimal intervention"), columns, rows, facts, notes)
+
+
+def spelled(intervention: Intervention) -> str:
+    """As ``--fix`` takes it."""
+    return ",".join(f"{name}={level}" for name, level in intervention.items()) or "no change"

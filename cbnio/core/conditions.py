@@ -1,0 +1,54 @@
+"""Conditions as users give them: ``Apoptosis & !Proliferation`` or ``E2F1>=1 | p53``."""
+
+import re
+from collections.abc import Mapping
+
+from cbnio.core.errors import CbnioError
+from cbnio.core.logic.parser import NAME, PLAIN, parse_rule
+from cbnio.core.logic.rule import Rule, RuleBuilder
+from cbnio.core.nodes import Nodes
+from cbnio.core.states import parse_levels
+
+_OPERATOR = re.compile(r"[&|!~¬∧∨]|(?<![^\s)])(?:and|or|not)[\s(]", re.I)
+_STATE = re.compile(r"[=<>≥≤]|\A[\s,;01?-]*\Z|\A\s*orbit\s*:", re.I)
+_ATOM = re.compile(rf'(?:"([^"]+)"|({NAME}))(?:\s*(==?|[<>]=?|[≥≤])\s*(\w+))?')
+
+
+def is_condition(text: object) -> bool:
+    """Otherwise it is a state."""
+    return isinstance(text, str) and bool(_OPERATOR.search(text) or not _STATE.search(text))
+
+
+def parse_condition(model: Nodes, text: str) -> Rule:
+    """A bare name means a level of at least 1. A name with odd characters stands in quotes."""
+    builder = RuleBuilder()
+    atoms: dict[str, int] = {}
+
+    def placeholder(found: re.Match[str]) -> str:
+        if found[0] in PLAIN.reserved or found[0] in ("0", "1"):
+            return found[0]
+        species = model.called(found[1] or found[2])
+        levels = parse_levels(species, found[3] or ">=", found[4] or 1)
+        values = dict(species.at(levels[0]).items() & species.at(levels[-1]).items())
+        atoms[name := f"atom{len(atoms)}"] = _all_of(builder, model, values)
+        return f" {name} "
+
+    spelled = _ATOM.sub(placeholder, f'"{text}"' if model.find(text) else text)
+    try:
+        rule = parse_rule(spelled)
+    except CbnioError:
+        raise CbnioError(
+            f"{text!r:.80} is neither a state nor a condition",
+            "Write a=1,b=0, or join names and levels with &, | and !, as in 'a & !(b | c>=2)'",
+        ) from None
+    return builder.build(builder.apply(rule.formula, [atoms[name] for name in rule.variables]))
+
+
+def condition_of(model: Nodes, values: Mapping[int, int]) -> Rule:
+    builder = RuleBuilder()
+    return builder.build(_all_of(builder, model, values))
+
+
+def _all_of(builder: RuleBuilder, model: Nodes, values: Mapping[int, int]) -> int:
+    variables = ((builder.variable(model.nodes[node]), values[node]) for node in sorted(values))
+    return builder.all_of([variable if value else ~variable for variable, value in variables])

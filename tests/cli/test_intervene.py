@@ -1,0 +1,93 @@
+import pytest
+from lxml import etree
+
+import cbnio
+from cbnio import Model
+from cbnio.analysis.interventions import judges, search
+from cbnio.core.runtime import OutOfTime
+from tests.support.environment import MODELS
+
+GENES = MODELS / "dna_damage.bnet"
+ASK = ["intervene", GENES, "--target", "Apoptosis & !Proliferation", "--forbid", "Caspase"]
+TOGGLE = "targets, factors\na, !b\nb, !a\nout, a | b\n"
+
+
+def test_a_listed_intervention_passes_as_a_mutant(cli):
+    lines = cli(*ASK).out.splitlines()
+    assert lines[-1] == "It is proved that there is no other of up to 3 nodes."
+    for line in lines[1:-1]:
+        assert cli(*ASK[:4], "--fix", line.split()[0], "--max-size", 0).status == 0
+
+
+def test_none_is_shown_by_an_attractor_that_breaks_the_target(cli):
+    outcome = cli(*ASK, "--max-size", 1)
+    assert outcome.status == 1
+    assert "of up to 1 node" in outcome.out
+    assert ["Apoptosis", "0"] in map(str.split, outcome.out.splitlines())
+
+
+@pytest.mark.parametrize(
+    ("update", "status"), [("synchronous", 1), ("asynchronous", 0), ("any", 1)]
+)
+def test_the_scheme_matters(cli, update, status):
+    options = ["--target", "out", "--max-size", 0, "--update", update]
+    assert cli("intervene", "-", *options, stdin=TOGGLE).status == status
+
+
+def test_any_does_not_take_a_missing_proof_for_a_no():
+    model = Model.from_rules({"i": "i", "a": "i", "b": "!i", "out": "a | b"})
+    found = cbnio.intervene(model, "out", update="any", max_size=0)
+    assert (found.verdict, found.complete) == ("unknown", True)
+
+
+def test_a_limit_says_up_to_which_size_the_list_is_whole(cli):
+    whole, cut = cli(*ASK, "--json").json, cli(*ASK, "--limit", 1, "--json").json
+    assert cut["interventions"] == whole["interventions"][:1]
+    assert (cut["complete"], cut["complete_to"], cut["stopped_by"]) == (False, 1, "limit")
+
+
+def test_ctrl_c_keeps_what_is_proved():
+    def stop(text):
+        if text.startswith("size 3"):
+            raise KeyboardInterrupt
+
+    found = cbnio.intervene(GENES, ASK[3], forbid="Caspase", progress=stop)
+    assert (found.complete, found.complete_to, found.stopped_by) == (False, 2, "interrupt")
+    smaller = cbnio.intervene(GENES, ASK[3], forbid="Caspase", max_size=2)
+    assert found.interventions == smaller.interventions != ()
+
+
+def test_an_undecided_candidate_is_reported_apart(cli, monkeypatch):
+    def too_hard(*_):
+        raise OutOfTime
+
+    monkeypatch.setattr(judges.SynchronousJudge, "__call__", too_hard)
+    monkeypatch.setattr(search, "_SECONDS_FOR_A_FIRST_TRY", 0)
+    found = cli("intervene", "-", "--target", "out", "--max-size", 1, "--json", stdin=TOGGLE).json
+    assert (found["undecided"], found["complete"], found["complete_to"]) == ([{}], False, None)
+    assert len(found["interventions"]) == 4
+
+
+def test_outputs(cli, tmp_path):
+    table, picture = tmp_path / "list.csv", tmp_path / "list.svg"
+    options = ["--target", "out", "--only", "off", "-o", table, "-o", picture]
+    assert cli("intervene", "-", *options, stdin=TOGGLE).status == 0
+    assert table.read_text() == "node,1,2\n(size),1,1\n(any order),yes,yes\na,0,\nb,,0\n"
+    assert {"a", "b", "off"} <= {text.text for text in etree.parse(picture).iter("{*}text")}
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--target", "Apoptosis &"], "neither a state nor a condition"),
+        (["--target", "Apoptosis, p53"], "neither a state nor a condition"),
+        (["--target", "Apoptsis & p53"], "Did you mean 'Apoptosis'"),
+        (["--target", "p53>=2 | ATM"], "levels are 0 to 1"),
+        (["--target", "p53", "--require", "ATM,Myc", "--max-size", 1], "Raise --max-size"),
+        (["--target", "p53", "--require", "ATM=1", "--only", "off"], "required and forbidden"),
+    ],
+)
+def test_a_bad_question_gets_its_cause(cli, options, message):
+    outcome = cli("intervene", GENES, *options)
+    assert outcome.status == 2
+    assert message in outcome.err
