@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         irreducible_components as irreducible_components,
     )
     from cbnio.analysis.conjunctive.theorems import controllability as controllability
+    from cbnio.analysis.interventions.intervene import intervene as intervene
     from cbnio.analysis.minimization.minimize import minimize as minimize
     from cbnio.analysis.minimization.minimum_sets import minimum_sets as minimum_sets
     from cbnio.analysis.minimization.tradeoff import tradeoff as tradeoff
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from cbnio.analysis.simulation.simulate import simulate as simulate
     from cbnio.analysis.steering.plan import Plan as Plan
     from cbnio.analysis.steering.steer import steer as steer
+    from cbnio.batch.ensemble import rank_interventions as rank_interventions
     from cbnio.batch.row import BatchRow as BatchRow
     from cbnio.batch.run import run_batch as run_batch
     from cbnio.core.errors import CbnioError as CbnioError
@@ -40,6 +42,7 @@ else:
         "analysis.conjunctive.theorems": ["controllability"],
         "analysis.minimization.minimum_sets": ["minimum_sets"],
         "analysis.minimization.tradeoff": ["tradeoff"],
+        "analysis.interventions.intervene": ["intervene"],
         "analysis.minimization.minimize": ["minimize"],
         "analysis.orbits.listing": ["iter_orbits", "orbits"],
         "analysis.simulation.simulate": ["simulate"],
@@ -50,6 +53,7 @@ else:
             "derived_graph",
             "irreducible_components",
         ],
+        "batch.ensemble": ["rank_interventions"],
         "batch.row": ["BatchRow"],
         "batch.run": ["run_batch"],
         "core.errors": ["CbnioError", "CbnioWarning"],

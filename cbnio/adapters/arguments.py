@@ -75,6 +75,8 @@ def _by_type(annotation: Any, value: Any) -> Any:
     if value is None and type(None) in kinds:
         return None
     kinds.discard(type(None))
+    if len(kinds) == 1 and get_origin(inner := next(iter(kinds))) is Literal:
+        return _by_type(inner, value)
     if get_origin(annotation) is Literal and not (isinstance(value, str) and value in kinds):
         raise _Unfit(f"Use {' or '.join(map(repr, get_args(annotation)))}")
     if kinds == {int}:
@@ -170,6 +172,13 @@ def _paths(value: Any) -> Any:
     raise _Unfit("Give paths. To use a model, save it with cbnio.write")
 
 
+def _rows(value: Any) -> Any:
+    rows = list(value) if isinstance(value, Iterable) else [value]
+    if all(hasattr(row, "sha256") for row in rows):
+        return rows
+    raise _Unfit("Give what run_batch returned")
+
+
 def _function(value: Any) -> Any:
     if callable(value):
         return value
@@ -193,6 +202,7 @@ _BY_NAME: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("file", "output", "out_dir"), _file),
     "more_files": lambda files: tuple(map(_file, files)),
     "paths": _paths,
+    "rows": _rows,
     "progress": _function,
     "executor": _executor,
 }

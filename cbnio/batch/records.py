@@ -20,6 +20,7 @@ _TYPES = get_type_hints(BatchRow)
 # The version comes last, so a line that has it was written to its end.
 _COLUMNS = (*_TYPES, "version")
 
+_INTERVENTIONS = tuple[Mapping[str, int], ...] | None
 _Record = tuple[int, Mapping[str, Any] | None]
 
 
@@ -31,10 +32,12 @@ def encode(row: BatchRow, separator: str | None) -> str:
     values = [*(getattr(row, column) for column in _TYPES), _VERSION]
     if separator is None:
         return json.dumps(dict(zip(_COLUMNS, values, strict=True))) + "\n"
-    return write_rows([list(map(_cell, values))], separator)
+    return write_rows([list(map(_cell, _COLUMNS, values))], separator)
 
 
-def _cell(value: object) -> object:
+def _cell(column: str, value: object) -> object:
+    if value is not None and _TYPES.get(column) == _INTERVENTIONS:
+        return json.dumps(value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, tuple):
@@ -110,7 +113,7 @@ def _row(line: int, record: Mapping[str, Any] | None) -> BatchRow:
 def _value(column: str, value: object, parse: Callable[[Any], object], line: int) -> Any:
     try:
         return parse(value)
-    except (ValueError, TypeError, csv.Error):
+    except (ValueError, TypeError, RecursionError, csv.Error):
         raise CbnioError(f"{column} cannot be {str(value)[:40]!r}", REMEDY, line=line) from None
 
 
@@ -143,7 +146,13 @@ def _items(value: Any) -> tuple[str, ...]:
     return tuple(map(_text, next(csv.reader([value])) if isinstance(value, str) else value))
 
 
+def _interventions(value: Any) -> tuple[dict[str, int], ...]:
+    listed = json.loads(value) if isinstance(value, str) else value
+    return tuple({name: _whole_number(level) for name, level in dict(i).items()} for i in listed)
+
+
 _PARSERS: dict[object, Callable[[Any], object]] = {
+    _INTERVENTIONS: _interventions,
     str: _text,
     str | None: _text,
     int | None: _whole_number,

@@ -1,5 +1,6 @@
 """What a batch reports about one model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from cbnio.core.display import Displayed
@@ -16,6 +17,8 @@ class BatchRow(Displayed):
             start with ``orbit_`` and ``state_`` are those of `minimize` for that goal.
         converted: The file that the model was written to.
         options: The options, other than ``timeout``, that shaped this row.
+        interventions: With a target, the minimal ones, as `intervene` lists them.
+        also_works: Those of other models that were tested on this one, like ``also_fails``.
     """
 
     file: str
@@ -44,17 +47,29 @@ class BatchRow(Displayed):
     converted_sha256: str | None = None
     options: str | None = None
     timeout: float | None = None
+    interventions: tuple[Mapping[str, int], ...] | None = None
+    interventions_complete: bool | None = None
+    also_works: tuple[Mapping[str, int], ...] | None = None
+    also_fails: tuple[Mapping[str, int], ...] | None = None
 
 
 def is_complete(row: BatchRow) -> bool:
     """False after an error, and after someone has cleared a cell or deleted a column."""
-    optional = ("loop_number", "error", "converted", "converted_sha256", "options", "timeout")
+    optional: tuple[str, ...] = (
+        "loop_number",
+        "error",
+        "converted",
+        "converted_sha256",
+        "options",
+        "timeout",
+    )
+    optional += ("interventions", "interventions_complete", "also_works", "also_fails")
     missing = (name for name, value in vars(row).items() if value is None)
     return not row.error and all(name in optional for name in missing)
 
 
 def is_proved(row: BatchRow) -> bool:
-    return bool(row.orbit_optimal and row.state_optimal)
+    return bool(row.orbit_optimal and row.state_optimal) and row.interventions_complete is not False
 
 
 def printable(text: str) -> str:

@@ -2,19 +2,24 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cbnio.analysis.restrictions import Only
 from cbnio.batch.destinations import destinations, make_folder
 from cbnio.batch.discovery import find_models
+from cbnio.batch.ensemble import Inquiry, listed_in, verdicts_in
 from cbnio.batch.paths import label, row_key, sha256_of
 from cbnio.batch.results import ResultsFile
 from cbnio.batch.row import BatchRow, is_complete, is_proved
 from cbnio.batch.task import Outcome, Task, message_for
+from cbnio.core.entries import NamesLike
 from cbnio.core.errors import CbnioError
+from cbnio.core.states import StateLike
+from cbnio.core.updates import Update
 from cbnio.formats import registry
 from cbnio.formats.files.saving import save
 from cbnio.formats.files.source import PathLike, Source
@@ -41,6 +46,15 @@ def run_batch(
     jobs: int | None = None,
     executor: "Executor | None" = None,
     progress: Progress | None = None,
+    fix: StateLike | None = None,
+    target: StateLike | None = None,
+    max_size: int | None = None,
+    update: Update | None = None,
+    only: Only | None = None,
+    require: NamesLike | None = None,
+    forbid: NamesLike | None = None,
+    candidates: NamesLike | None = None,
+    limit: int | None = None,
 ) -> tuple[BatchRow, ...]:
     """Describe each model and find its smallest control sets. Rows are sorted by file.
 
@@ -59,17 +73,28 @@ def run_batch(
         executor: Runs the models in place of ``jobs``, and is left open. Its workers need cbnio,
             and must see the models at the same paths.
         progress: Called with each new row, the number of models done, and the number of all.
+        fix: Mutations, which every model gets.
+        target: Also ask `intervene` of every model, with the keywords that follow this one.
     """
     from cbnio.batch.execution import outcomes, refuse_in_starting_worker
 
     refuse_in_starting_worker()
     _check_resources(jobs, executor)
+    keywords: dict[str, object] = {
+        "max_size": max_size,
+        "update": update,
+        "only": only,
+        "limit": limit,
+    }
+    keywords |= {"require": require, "forbid": forbid, "candidates": candidates}
+    inquiry = _inquiry(fix, target, keywords)
     if resume and output is None:
         raise CbnioError("there is no results file to resume", "Name it with -o")
     output_path = None if output is None else Path(output)
     results = ResultsFile(output_path) if output_path else None
     earlier = results.earlier_rows(resume) if results else []
     tasks = _plan(paths, output_path, format, convert_to, out_dir, _seconds(timeout))
+    tasks = [replace(task, inquiry=inquiry) for task in tasks]
     rows, others = _sort_out(earlier, tasks)
     if results and not resume:
         results.back_up()
@@ -82,10 +107,37 @@ def run_batch(
                 results.append(rows[task])
             if progress:
                 progress(rows[task], len(rows), len(tasks))
+    with closing(outcomes(_cross_checks(rows), jobs, executor)) as stream:
+        for task, outcome in stream:
+            row, tested = rows[task], outcome.row
+            works = (*(row.also_works or ()), *(tested.also_works or ()))
+            fails = (*(row.also_fails or ()), *(tested.also_fails or ()))
+            rows[task] = replace(row, also_works=works, also_fails=fails)
     ordered = tuple(rows[task] for task in tasks)
     if results:
         results.replace([*others, *ordered])
     return ordered
+
+
+def _inquiry(fix: object, target: object, keywords: dict[str, object]) -> Inquiry:
+    given = [name for name, value in keywords.items() if value is not None]
+    if given and target is None:
+        flag = given[0].replace("_", "-")
+        raise CbnioError(f"--{flag} shapes a search for interventions", "Add --target")
+    # The command line hands over each --fix, and a sequence of bits is one state.
+    is_several = isinstance(fix, list) and all(isinstance(each, str | Source) for each in fix)
+    mutations = fix if isinstance(fix, list) and is_several else [] if fix is None else [fix]
+    return Inquiry(mutations, target, keywords)
+
+
+def _cross_checks(rows: Mapping[Task, BatchRow]) -> list[Task]:
+    """For each model, the interventions of the others that its own list does not settle."""
+    listed, tasks = listed_in(rows.values()), []
+    for task, row in rows.items():
+        verdicts = zip(listed, verdicts_in(row, listed), strict=True)
+        if not row.error and (probes := [each for each, works in verdicts if works is None]):
+            tasks.append(replace(task, probes=probes))
+    return tasks
 
 
 def _check_resources(jobs: int | None, executor: "Executor | None") -> None:
@@ -149,6 +201,8 @@ def _sort_out(
 
 def _still_holds(row: BatchRow, task: Task) -> bool:
     if not is_complete(row) or row.options != task.options:
+        return False
+    if task.inquiry.target is not None and None in (row.interventions, row.interventions_complete):
         return False
     if row.timeout != task.timeout and not is_proved(row):
         return False

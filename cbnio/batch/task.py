@@ -3,12 +3,14 @@
 import os
 import time
 import warnings
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from cbnio.analysis.interventions.results import Intervention
 from cbnio.analysis.minimization.results import Minimum
+from cbnio.batch.ensemble import NO_INQUIRY, Inquiry
 from cbnio.batch.paths import sha256_of
 from cbnio.batch.row import BatchRow, printable
 from cbnio.core.errors import CbnioError, CbnioWarning
@@ -33,10 +35,13 @@ class Task:
     from_format: str | None
     convert_to: str | None
     destination: Path | None
+    inquiry: Inquiry = NO_INQUIRY
+    probes: Sequence[Intervention] = field(default=(), compare=False)
+    """If there are any, the task is only to test them."""
 
     @property
     def options(self) -> str | None:
-        given = {"from": self.from_format, "convert-to": self.convert_to}
+        given = {"from": self.from_format, "convert-to": self.convert_to, **self.inquiry.options}
         return " ".join(f"{name}={value}" for name, value in given.items() if value) or None
 
     def row(self, **columns: Any) -> BatchRow:
@@ -51,8 +56,6 @@ class Outcome(NamedTuple):
 
 
 def perform(task: Task) -> Outcome:
-    from cbnio.analysis.minimization.minimize import minimize  # the caller's process needs none
-
     started = time.monotonic()
     deadline = Deadline(task.timeout and task.timeout * _SEARCH_SHARE)
     columns: dict[str, Any] = {"sha256": sha256_of(task.path)}
@@ -61,16 +64,29 @@ def perform(task: Task) -> Outcome:
         warnings.simplefilter("always", CbnioWarning)
         try:
             model, format = read_source(_source(task), task.from_format)
-            columns |= {"format": format.id, **_counts(model)}
-            converted = _converted(model, task)
-            # In published models the state goal is the quick one, and leaves its time to the other.
-            columns |= _set_columns(minimize(model, "state", time_limit=deadline.remaining / 2))
-            columns |= _set_columns(minimize(model, "orbit", time_limit=deadline.remaining))
+            model = task.inquiry.mutant(model)
+            if task.probes:
+                columns |= task.inquiry.tested(model, task.probes, deadline)
+            else:
+                columns |= {"format": format.id, **_counts(model)}
+                converted = _converted(model, task)
+                for answer in _answers(model, task.inquiry, deadline):
+                    columns |= answer
         except (Exception, SystemExit) as error:
             columns["error"] = message_for(task, error)
     messages = tuple(dict.fromkeys(printable(str(each.message)) for each in caught))
     seconds = round(time.monotonic() - started, 2)
     return Outcome(task.row(**columns, warnings=messages, seconds=seconds), converted)
+
+
+def _answers(model: Model, inquiry: Inquiry, deadline: Deadline) -> Iterator[dict[str, object]]:
+    from cbnio.analysis.minimization.minimize import minimize  # the caller's process needs none
+
+    if inquiry.target is not None:
+        yield inquiry.answer(model, deadline.share(0.9))
+    # In published models the state goal is the quick one, and leaves its time to the other.
+    yield _set_columns(minimize(model, "state", time_limit=deadline.remaining / 2))
+    yield _set_columns(minimize(model, "orbit", time_limit=deadline.remaining))
 
 
 def failure(task: Task, error: BaseException, seconds: float | None = None) -> Outcome:

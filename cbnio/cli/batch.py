@@ -1,14 +1,20 @@
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any, get_args
 
 import click
 
-from cbnio.batch.row import BatchRow, is_proved
+from cbnio.analysis.interventions.results import spelled
+from cbnio.analysis.restrictions import Only
+from cbnio.batch.ensemble import Rank, rank_interventions
+from cbnio.batch.row import BatchRow
 from cbnio.batch.run import DEFAULT_TIMEOUT, Progress, run_batch
 from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, print_json
 from cbnio.core.errors import counted
+from cbnio.core.updates import Update
+from cbnio.formats.files.source import load
 
 _HEADER = ("file", "format", "nodes", "inputs", "edges", "violations", "min_orbit", "min_state")
 
@@ -29,6 +35,13 @@ _HEADER = ("file", "format", "nodes", "inputs", "edges", "violations", "min_orbi
     metavar="SECONDS",
     help="Give up on a model after this long. Searches stop earlier, with their best set.",
 )
+@arguments.fix_option
+@arguments.state_option("--target", "Ask `intervene` of every model, and rank.", "TARGET")
+@click.option("--max-size", type=click.IntRange(min=0), metavar="N", help="As in `intervene`.")
+@click.option("--update", type=click.Choice(get_args(Update)), help="As in `intervene`.")
+@arguments.only_option
+@arguments.restriction_options
+@click.option("--limit", type=click.IntRange(min=1), metavar="N", help="As in `intervene`.")
 @arguments.json_flag
 @arguments.full_flag
 def command(
@@ -40,6 +53,13 @@ def command(
     out_dir: str | None,
     jobs: int | None,
     timeout: float,
+    fix: tuple[str, ...],
+    target: str | None,
+    max_size: int | None,
+    update: Update | None,
+    only: Only | None,
+    choice: arguments.Choice,
+    limit: int | None,
     as_json: bool,
     full: bool,
 ) -> int:
@@ -52,7 +72,9 @@ def command(
       cbnio batch models -o results.csv
       cbnio batch models -o results.csv --resume
       cbnio batch 'models/*.bnet' --convert-to sbml --out-dir converted
+      cbnio batch variants --target Metastasis=0 --max-size 1
     """
+    names: dict[str, Any] = {k: list(map(_loaded, v)) for k, v in choice._asdict().items() if v}
     fresh: list[BatchRow] = []
     with _progress_bar() as advance:
 
@@ -71,19 +93,47 @@ def command(
             resume=resume,
             jobs=jobs,
             progress=report,
+            fix=list(map(_loaded, fix)),
+            target=target and _loaded(target),
+            max_size=max_size,
+            update=update,
+            only=only,
+            limit=limit,
+            **names,
         )
     failed = sum(1 for row in rows if row.error)
     resumed = len(rows) - len(fresh)
+    ranking = rank_interventions(rows)
     if as_json:
-        print_json({"output": output, "failed": failed, "resumed": resumed, "rows": rows})
+        document = {"output": output, "failed": failed, "resumed": resumed, "rows": rows}
+        print_json(document | ({"ranking": ranking} if target else {}))
     else:
         with Page(full) as page:
-            if output is None:
+            if target:
+                _show_ranking(page, ranking, rows)
+            elif output is None:
                 page.table(_HEADER, map(_cells, page.first(rows, 40)))
             page.line(
                 _summary(rows, failed, resumed) + (f". Rows are in {output}" if output else "")
             )
     return STATUS["no" if failed else "yes"]
+
+
+def _loaded(value: str) -> Any:
+    """The workers read an @FILE, each for its own model."""
+    return load(arguments.readable(value[1:])) if value.startswith("@") else value
+
+
+def _show_ranking(page: Page, ranking: Sequence[Rank], rows: Sequence[BatchRow]) -> None:
+    lines = [
+        (spelled(rank.intervention), f"{rank.models:,} of {len(rows):,}", rank.undecided or "")
+        for rank in page.first(ranking, 30)
+    ]
+    if lines:
+        is_open = any(rank.undecided for rank in ranking)
+        page.table(("intervention", "works in", "undecided in" * is_open), lines)
+    else:
+        page.line("No intervention was found in any model.")
 
 
 @contextmanager
@@ -123,7 +173,10 @@ def _summary(rows: Sequence[BatchRow], failed: int, resumed: int) -> str:
     counts = {
         "kept from before": resumed,
         "converted": sum(1 for row in rows if row.converted),
-        "with a set not proved smallest": sum(not (row.error or is_proved(row)) for row in rows),
+        "with a set not proved smallest": sum(
+            False in (r.orbit_optimal, r.state_optimal) for r in rows
+        ),
+        "with an incomplete list": sum(row.interventions_complete is False for row in rows),
         "failed": failed,
     }
     parts = (f"{count:,} {what}" for what, count in counts.items() if count)

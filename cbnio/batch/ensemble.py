@@ -1,0 +1,131 @@
+"""One question for every model of a batch, and in how many of them each intervention works."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+from cbnio.analysis.interventions.results import Intervention
+from cbnio.batch.row import BatchRow
+from cbnio.core.display import Displayed
+from cbnio.core.model import Model
+from cbnio.core.runtime import Deadline, OutOfTime
+from cbnio.formats.files.source import Source
+from cbnio.formats.tables import lists
+
+
+@dataclass(frozen=True, eq=False)
+class Inquiry:
+    """The arguments of `intervene`, and the mutations. A `Source` is read for each model."""
+
+    fix: Sequence[Any]
+    target: Any
+    keywords: Mapping[str, Any]
+
+    @property
+    def options(self) -> dict[str, str]:
+        """What a row must have been made with, to be kept."""
+        given = {"fix": list(self.fix) or None, "target": self.target, **self.keywords}
+        return {
+            name.replace("_", "-"): json.dumps(value, default=_fingerprint)
+            for name, value in given.items()
+            if value is not None
+        }
+
+    def mutant(self, model: Model) -> Model:
+        for values in self.fix:
+            model = model.fixed(_state(model, values))
+        return model
+
+    def answer(self, model: Model, deadline: Deadline) -> dict[str, object]:
+        from cbnio.analysis.interventions.intervene import intervene
+
+        keywords: dict[str, Any] = {
+            name: _names(model, value) if isinstance(value, list) else value
+            for name, value in self.keywords.items()
+            if value is not None
+        }
+        target = _state(model, self.target)
+        found = intervene(model, target, **keywords, time_limit=deadline.remaining)
+        listed = tuple(map(dict, found.interventions))
+        return {"interventions": listed, "interventions_complete": found.complete}
+
+    def tested(
+        self, model: Model, probes: Sequence[Intervention], deadline: Deadline
+    ) -> dict[str, object]:
+        from cbnio.analysis.interventions.intervene import each_works
+
+        update: Any = self.keywords["update"] or "synchronous"
+        outcomes: dict[bool, list[Intervention]] = {True: [], False: []}
+        with suppress(OutOfTime), deadline:
+            verdicts = each_works(model, _state(model, self.target), update, probes, deadline)
+            for works, probe in zip(verdicts, probes, strict=True):
+                outcomes[works].append(probe)
+        return {"also_works": tuple(outcomes[True]), "also_fails": tuple(outcomes[False])}
+
+
+NO_INQUIRY = Inquiry((), None, {})
+
+
+def _fingerprint(value: Any) -> object:
+    if isinstance(value, Source):
+        return f"@{hashlib.sha256(value.data).hexdigest()[:16]}"
+    if hasattr(value, "items"):
+        return dict(value.items())
+    return int(value) if hasattr(value, "__index__") else repr(value)
+
+
+def _state(model: Model, state: Any) -> Any:
+    return lists.read_state(model, state) if isinstance(state, Source) else state
+
+
+def _names(model: Model, values: Iterable[str | Source]) -> list[str]:
+    return [
+        name
+        for each in values
+        for name in (
+            lists.read_names(model, each)
+            if isinstance(each, Source)
+            else lists.split_names(model, each)
+        )
+    ]
+
+
+@dataclass(frozen=True)
+class Rank(Displayed):
+    """It is proved to work in ``models``, and is ``undecided`` in some others."""
+
+    intervention: Intervention
+    models: int
+    undecided: int
+
+
+def rank_interventions(rows: Iterable[BatchRow]) -> tuple[Rank, ...]:
+    """Each intervention that is minimal in some model, with those that work most often first."""
+    rows = list(rows)
+    listed = listed_in(rows)
+    columns = zip(*(verdicts_in(row, listed) for row in rows), strict=True)
+    ranks = (Rank(i, c.count(True), c.count(None)) for i, c in zip(listed, columns, strict=True))
+    return tuple(sorted(ranks, key=lambda rank: -rank.models))
+
+
+def listed_in(rows: Iterable[BatchRow]) -> list[Intervention]:
+    unique = {frozenset(each.items()): each for row in rows for each in row.interventions or ()}
+    return sorted(unique.values(), key=lambda each: (len(each), sorted(each.items())))
+
+
+def verdicts_in(row: BatchRow, interventions: Iterable[Intervention]) -> Iterator[bool | None]:
+    """One that holds no minimal one fails. But adding a node to a minimal one can break it."""
+    minimal = {frozenset(each.items()) for each in row.interventions or ()}
+    known = dict.fromkeys(minimal, True)
+    for works, tested in ((True, row.also_works), (False, row.also_fails)):
+        known |= {frozenset(each.items()): works for each in tested or ()}
+    for intervention in interventions:
+        changes = frozenset(intervention.items())
+        if changes in known:
+            yield known[changes]
+        else:
+            is_open = not row.interventions_complete or any(map(changes.issuperset, minimal))
+            yield None if is_open else False
