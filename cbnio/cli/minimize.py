@@ -16,7 +16,7 @@ from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, fields_of, print_json, status_line
 from cbnio.cli.set_report import SetReport
 from cbnio.core.errors import CbnioError
-from cbnio.core.runtime import Deadline, delivering
+from cbnio.core.runtime import Deadline
 from cbnio.export import write
 from cbnio.formats.files.source import load
 from cbnio.formats.tables.lists import read_costs
@@ -97,8 +97,7 @@ def command(
             result = (tradeoff if show_front else minimize)(model, goal, **options)
     best = result if isinstance(result, Minimum) else result.best
     if outputs and isinstance(result, Tradeoff) and result.points:
-        with delivering():
-            write(result, *outputs)
+        write(result, *outputs)
     if as_json:
         details = {key: value for key, value in fields_of(result).items() if key != "best"}
         print_json(fields_of(best) | details)

@@ -144,3 +144,11 @@ def test_a_signal_to_the_command_reaches_its_work(name, status):
     process.send_signal(getattr(signal, name))
     process.communicate(timeout=60)  # the pipes close only when the work has ended too
     assert process.returncode == status
+
+
+@pytest.mark.usefixtures("no_overtime")
+def test_an_answer_in_hand_is_written_however_late(tmp_path):
+    model = cbnio.Model.from_rules({"late": "a & b & !c | !a & c & d | !b & !d & late"})
+    with Deadline(0):
+        cbnio.write(model, tmp_path / "late.sbml")
+    assert cbnio.read(tmp_path / "late.sbml").nodes == model.nodes

@@ -86,14 +86,19 @@ def _violation(model: Model, node: str) -> Violation:
 
 
 def _reason(rule: Rule) -> str:
-    signs = rule.signs
-    if not signs:
+    signs = rule.formula.signs
+    if not any(signs):
         return "always off"
+
+    def named(wanted: str) -> str:
+        names = [name for name, sign in zip(rule.variables, signs, strict=True) if sign == wanted]
+        return listing(names, _MOST_NAMED)
+
     reasons = []
-    if inhibitors := [name for name, sign in signs.items() if sign == "negative"]:
-        reasons.append(f"inhibited by {listing(inhibitors, _MOST_NAMED)}")
-    if duals := [name for name, sign in signs.items() if sign == "dual"]:
-        names = listing(duals, _MOST_NAMED)
+    if "negative" in signs:
+        reasons.append(f"inhibited by {named('negative')}")
+    if "dual" in signs:
+        names = named("dual")
         reasons.append(f"activated or inhibited by {names}, depending on the other regulators")
     return "; ".join(reasons) or _alternatives(rule)
 
@@ -101,9 +106,7 @@ def _reason(rule: Rule) -> str:
 def _alternatives(rule: Rule) -> str:
     """For a rule of activators only: two different sets that each switch the node on."""
     formula = rule.formula
-    lanes = (1 << formula.arity) - 1
-    on_alone = formula.table([1 << variable for variable in range(formula.arity)], lanes)
-    singles = [name for n, name in enumerate(rule.variables) if on_alone >> n & 1]
+    singles = [rule.variables[variable] for variable in formula.sufficient()]
     if len(singles) > 2:
         return f"any one of {listing(singles, _MOST_NAMED)} suffices"
     if len(singles) == 2:

@@ -16,7 +16,7 @@ from cbnio.core.logic.rule import FALSE, TRUE, Rule, RuleBuilder
 # A point or a colon that ends a name is more likely punctuation.
 NAME = r"\w[\w'′‐‑–-]*+(?:[./:]++[\w'′‐‑–-]++)*+"
 NAME_WITH_PLUS = NAME.replace("–-]", "–+-]")
-_TOKEN = re.compile(rf"[()]|{NAME}|&&?|\|\|?|\S")
+_TOKEN = re.compile(rf"\s*+([()!]|&&?|\|\|?|{NAME}|\S)")
 _FUNCTIONS = ("all", "any", "maj", "sumgt", "sumlt", "sumis")
 _THRESHOLDS = _FUNCTIONS[3:]
 _LONGEST_CACHED = 64
@@ -33,6 +33,7 @@ def _in_any_case(**words: str) -> dict[str, str]:
     }
 
 
+_CALLS = frozenset(_in_any_case(**{name: name for name in _FUNCTIONS}))
 _COMMON = {
     **{sign: sign for sign in "(),"},
     **dict.fromkeys(("&", "&&", "∧"), "&"),
@@ -80,15 +81,15 @@ def parse_rule(text: str, dialect: Dialect = PLAIN) -> Rule:
     token = (
         re.compile(_TOKEN.pattern.replace(NAME, NAME_WITH_PLUS)) if dialect.plus_names else _TOKEN
     )
-    words = token.findall(text)
+    words = token.findall(text := text.rstrip())
     try:
         names, tokens = _classified(words, dialect)
         compile_ = _compile_cached if len(tokens) <= _LONGEST_CACHED else _compile
         return Rule(names, compile_(len(names), tokens, "," in text))
     except _Mistake as mistake:
         found = next(itertools.islice(token.finditer(text), mistake.position, None), None)
-        column = found.start() if found else len(text.rstrip())
-        cause = mistake.cause.format(repr(found[0][:60]) if found else "the end of the rule")
+        column = found.start(1) if found else len(text)
+        cause = mistake.cause.format(repr(found[1][:60]) if found else "the end of the rule")
         raise CbnioError(cause, mistake.remedy, column=column + 1) from None
 
 
@@ -102,13 +103,14 @@ def _refuse_if_too_large(text: str) -> None:
 
 
 def _classified(words: list[str], dialect: Dialect) -> tuple[tuple[str, ...], tuple[_Token, ...]]:
-    if dialect.functions and "(" in words:
+    if dialect.functions and not _CALLS.isdisjoint(words):
         _mark_calls(words, dialect)
     names: list[str] = []
     meaning: dict[str, _Token] = {}
+    reserved = dialect.reserved
     for word in dict.fromkeys(words):
-        if word in dialect.reserved:
-            meaning[word] = dialect.reserved[word]
+        if word in reserved:
+            meaning[word] = reserved[word]
         elif word.isdecimal() or word[-1] == "(":
             meaning[word] = word
         elif (word[0].isalnum() or word[0] == "_") and (

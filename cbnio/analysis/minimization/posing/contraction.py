@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 
+from cbnio.core.runtime import check_time
 from cbnio.core.wiring import Wiring
 
 FORBIDDEN = math.inf
@@ -31,6 +32,7 @@ class ShrinkingGraph:
         """Apply the reductions until none fits. Returns the slots that changed and are left."""
         left = []
         for slot in self._changes():
+            check_time()
             sources, targets = self.sources[slot], self.targets[slot]
             if not sources or not targets:
                 self._remove(slot)

@@ -9,7 +9,7 @@ from cbnio.analysis.conjunctive.flips import beyond_theory
 from cbnio.analysis.minimization.posing.arguments import Request
 from cbnio.analysis.minimization.posing.contraction import ShrinkingGraph
 from cbnio.analysis.minimization.posing.graph_problem import Problem
-from cbnio.core.runtime import Deadline
+from cbnio.core.runtime import Deadline, check_time
 from cbnio.core.wiring import Wiring
 
 
@@ -38,6 +38,7 @@ def decompose(request: Request, keep_every_set: bool, deadline: Deadline) -> Dec
         free, nodes = graph.remainder()
         weights = [weights[node] for node in nodes]
     groups, needy = _groups(wiring, forced) if request.goal == "state" else ([], frozenset())
+    deadline.check()
     free = _edges_on_cycles(free) if max_time is None else _edges_on_long_walks(free, max_time)
     deadline.check()
     parts = _split(Problem(free, weights, nodes, max_time, groups, needy))
@@ -117,6 +118,7 @@ def _split(whole: Problem) -> Iterable[Problem]:
         placed[root] = True
         members, groups = [root], []
         for node in members:
+            check_time()
             linked = [*wiring.predecessors[node], *wiring.successors[node]]
             for index in whole.memberships[node]:
                 if not grouped[index]:
