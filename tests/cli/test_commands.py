@@ -95,7 +95,7 @@ def test_standard_input_and_output(cli):
         (["steer", PAPER, "--orbit", "01", "-o", "plan.docx"], ".omex"),
         (["steer", PAPER, "--orbit", "01", "--embed"], "needs a model to write"),
         (["steer", "broken.bnet", "--orbit", "01", "-o", "./broken.bnet"], "overwrite an input"),
-        (["steer", PAPER, "--orbit", "01", "--from", "ginml"], "cannot read the format"),
+        (["steer", PAPER, "--orbit", "01", "--from", "nonesuch"], "cannot read the format"),
         (["steer", PAPER, "--state", "v1=1", "--state", "v2=0"], "--state is given twice"),
         (["steer", PAPER, "--controls", "broken.bnet", "--orbit", "01"], "write @broken.bnet"),
         (["steer", PAPER], "exactly one target"),

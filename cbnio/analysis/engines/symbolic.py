@@ -24,7 +24,6 @@ _MOST_VARIABLES = 60_000
 _LARGEST_DIAGRAM = 2_000_000
 _LARGEST_MERGED_RULE = 3_000
 _SWEEPS_IN_A_WALK = 40
-_MOST_ATTRACTORS_ONE_BY_ONE = 8
 
 
 def _both(one: bool | None, other: bool | None) -> bool | None:
@@ -201,39 +200,40 @@ class StateGraph:
         return self._state(values)
 
     def cyclic_attractors(self) -> Iterator[States]:
-        """Each attractor of more than one state."""
-        return self._cyclic_attractors(*self.reduced())
-
-    def _cyclic_attractors(self, small: Self, merged: list[tuple[int, States]]) -> Iterator[States]:
-        left = small.valid()
-        left = small.without(left, small.backward(small.both(left, small.fixed_points()), left))
+        """Each attractor of more than one state. They are sought in a much smaller network."""
+        small, merged = self.reduced()
         found: list[States] = []
-        while not left.is_false():
-            candidate = small.attractor_from(small.any_state(left))
-            attractor = self.attractor_from(self.lifted(small.any_state(candidate), merged))
+        for state in small.cyclic_states():
+            attractor = self.attractor_from(self.lifted(state, merged))
             if self.count(attractor) > 1 and attractor not in found:
                 found.append(attractor)
                 yield attractor
-            left = small.without(left, small.backward(candidate, left))
 
-    def recurrent_state(self, states: States) -> Partial | None:
-        """A state that reaches only attractors that meet ``states``, if any attractor does."""
-        small, merged = self.reduced()
-        lifted = states
+    def cyclic_states(self) -> Iterator[Partial]:
+        """One state of each attractor of more than one."""
+        left = self.valid()
+        left = self.without(left, self.backward(self.both(left, self.fixed_points()), left))
+        while not left.is_false():
+            attractor = self.attractor_from(self.any_state(left))
+            yield self.any_state(attractor)
+            left = self.without(left, self.backward(attractor, left))
+
+    def trap_space(self, state: Partial) -> Partial:
+        """The values of this state that stay, however the others change."""
+        values, before = dict(state), None
+        while len(values) != before:
+            before, space = len(values), self.space(values)
+            for node in [n for n in values if n in self.moves]:
+                if not self.both(space, self.moves[node]).is_false():
+                    del values[node]
+        return values
+
+    def substituted(self, states: States, merged: list[tuple[int, States]]) -> States:
+        """The states of the `reduced` network that are among these once they are `lifted`."""
         for node, rule in merged:
-            on, off = (lifted.r_restrict({self._variables[node]: value}) for value in (True, False))
-            lifted = on if on == off else self.either(self.both(on, rule), self.without(off, rule))
-        resting = small.both(small.both(small.valid(), lifted), small.fixed_points())
-        if not resting.is_false():
-            return self.lifted(small.any_state(resting), merged)
-        for count, attractor in enumerate(self._cyclic_attractors(small, merged)):
-            if not self.both(attractor, states).is_false():
-                return self.any_state(attractor)
-            if count == _MOST_ATTRACTORS_ONE_BY_ONE:
-                safe = self.backward(states).l_not()
-                doomed = self.without(self.valid(), self.backward(safe))
-                return None if doomed.is_false() else self.any_state(doomed)
-        return None
+            on, off = (states.r_restrict({self._variables[node]: value}) for value in (True, False))
+            states = on if on == off else self.either(self.both(on, rule), self.without(off, rule))
+        return states
 
     def valid(self) -> States:
         """The states in which the nodes that never move stand for levels."""

@@ -7,13 +7,14 @@ from itertools import pairwise
 from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.analysis.engines.clauses import RuleClauses
 from cbnio.analysis.engines.closure import spread
-from cbnio.analysis.engines.symbolic import StateGraph
+from cbnio.analysis.engines.symbolic import StateGraph, States
 from cbnio.analysis.interventions.question import Question
 from cbnio.core.logic.sat import Solver, implication_clauses
 from cbnio.core.runtime import Deadline
 from cbnio.core.states import Partial
 
 _FIRST_LENGTH = 4
+_MOST_ATTRACTORS_ONE_BY_ONE = 64
 
 
 class SynchronousJudge:
@@ -102,7 +103,7 @@ class AsynchronousJudge:
         if key not in self._known:
             graph = StateGraph(network, constants, deadline, nodes)
             bad = graph.where(question.regulators, question.formula).l_not()
-            self._known[key] = graph.recurrent_state(bad)
+            self._known[key] = _doomed_state(graph, bad)
         if (state := self._known[key]) is None:
             return None
         values = constants | state
@@ -114,3 +115,30 @@ class AsynchronousJudge:
         nodes = derived.ancestors(self._question.regulators)
         levels = (s.nodes for s in network.multi_valued.values() if not nodes.isdisjoint(s.nodes))
         return derived.ancestors(nodes.union(*levels))
+
+
+def _doomed_state(graph: StateGraph, bad: States) -> Partial | None:
+    """A state that reaches only attractors with a ``bad`` state, if there is such an attractor.
+
+    Every attractor holds one of the reduced network's. The trap space around that one often
+    settles the matter, which spares working out a huge set of states.
+    """
+    small, merged = graph.reduced()
+    small_bad = graph.substituted(bad, merged)
+    resting = small.both(small.both(small.valid(), small_bad), small.fixed_points())
+    if not resting.is_false():
+        return graph.lifted(small.any_state(resting), merged)
+    for count, candidate in enumerate(small.cyclic_states()):
+        if count == _MOST_ATTRACTORS_ONE_BY_ONE:
+            doomed = graph.without(graph.valid(), graph.backward(graph.backward(bad).l_not()))
+            return None if doomed.is_false() else graph.any_state(doomed)
+        state = graph.lifted(candidate, merged)
+        trap = graph.trap_space(state)
+        if graph.both(graph.space(trap), bad).is_false():
+            continue
+        inside = small.space({node: trap[node] for node in candidate if node in trap})
+        if small.backward(small.both(inside, small_bad), inside) == inside:
+            return state
+        if not graph.both(attractor := graph.attractor_from(state), bad).is_false():
+            return graph.any_state(attractor)
+    return None

@@ -8,7 +8,7 @@ import pytest
 
 import cbnio
 from cbnio import Model
-from cbnio.analysis.interventions import candidates, search
+from cbnio.analysis.interventions import candidates, judges, search
 from tests.support.levels import LevelNetwork
 from tests.support.oracle import (
     Network,
@@ -130,7 +130,8 @@ def test_an_attractor_outside_every_minimal_trap_space_counts():
     assert cbnio.intervene(model, "c", update="asynchronous").interventions == ({"a": 1, "b": 1},)
 
 
-def test_many_inputs_with_a_cyclic_attractor_each():
+def test_many_inputs_with_a_cyclic_attractor_each(monkeypatch):
+    monkeypatch.setattr(judges, "_MOST_ATTRACTORS_ONE_BY_ONE", 0)
     rules = {f"i{n}": f"i{n}" for n in range(12)} | {"x": "!x"}
     inputs = " | ".join(f"i{n}" for n in range(12))
     model = Model.from_rules(rules | {"y": f"y | x & ({inputs})"})
