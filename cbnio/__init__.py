@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from cbnio.export import write as write
     from cbnio.formats.declaration import Format as Format
     from cbnio.formats.files.source import Source as Source
+    from cbnio.formats.models.sbml.official.validation import validate as validate
     from cbnio.formats.reading import read as read
     from cbnio.formats.reading import read_schedule as read_schedule
 else:
@@ -61,6 +62,7 @@ else:
         "core.series": ["Schedule", "Trajectory"],
         "export": ["write"],
         "formats.declaration": ["Format"],
+        "formats.models.sbml.official.validation": ["validate"],
         "formats.reading": ["read", "read_schedule"],
         "formats.files.source": ["Source"],
     }
@@ -76,7 +78,7 @@ else:
         if not isinstance(found, type):
             from cbnio.adapters.arguments import lenient
 
-            found = lenient(found, __name__)
+            found = lenient(found)
         return globals().setdefault(name, found)
 
     def __dir__() -> list[str]:

@@ -28,11 +28,11 @@ class _Unfit(Exception):
     """Its text is the remedy."""
 
 
-def lenient(function: Function, module: str) -> Function:
-    """``function`` as ``module`` exports it. One that takes a model also takes ``fix``."""
+def lenient(function: Function) -> Function:
+    """``function`` as ``cbnio`` exports it. One that takes a model also takes ``fix``."""
     signature = inspect.signature(function)
     parameters = dict(signature.parameters)
-    takes_fix = "model" in parameters and module == "cbnio"
+    takes_fix = "model" in parameters
     if takes_fix:
         parameters["fix"] = inspect.Parameter("fix", inspect.Parameter.KEYWORD_ONLY, default=None)
         signature = signature.replace(parameters=list(parameters.values()))
@@ -52,7 +52,7 @@ def lenient(function: Function, module: str) -> Function:
             call.arguments["model"] = call.arguments["model"].fixed(values)
         return function(*call.args, **call.kwargs)
 
-    public.__module__ = module
+    public.__module__ = "cbnio"
     cast(Any, public).__signature__ = signature
     return cast(Function, public)
 

@@ -130,11 +130,12 @@ def _discard_output() -> None:
 def cli() -> None:
     """Find which genes to control, and with what time course, in a Boolean model.
 
-    All guarantees are for synchronous updates.
+    Every yes and no is proved, for synchronous updates unless --update says otherwise.
 
     \b
     Example:
-      cbnio check models/dna_damage.bnet
+      cbnio orbits models/dna_damage.bnet --fix Radiation=1
+      cbnio intervene models/dna_damage.bnet --target Apoptosis=1 --only off
       cbnio steer models/dna_damage.bnet --orbit-where Apoptosis=1 -o inputs.csv
 
     Exit status: 0 done or yes, 1 no, 2 bad input or usage, 3 unknown.

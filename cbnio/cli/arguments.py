@@ -12,7 +12,7 @@ from cbnio.cli.time_limit import time_limit_option as time_limit_option
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
 from cbnio.core.states import StateLike
-from cbnio.formats.files.source import Readable, load
+from cbnio.formats.files.source import Readable, Source, load
 from cbnio.formats.reading import read_source
 from cbnio.formats.tables import lists
 
@@ -54,10 +54,14 @@ class ModelFile(NamedTuple):
     fix: tuple[str, ...]
 
     def read(self) -> Model:
-        return self.read_with_format()[0]
+        return self.read_from(self.load())[0]
 
-    def read_with_format(self) -> tuple[Model, str]:
-        model, format = read_source(load(readable(self.path)), self.from_format)
+    def load(self) -> Source:
+        return load(readable(self.path))
+
+    def read_from(self, source: Source) -> tuple[Model, str]:
+        """The model, and the id of its format."""
+        model, format = read_source(source, self.from_format)
         for values in self.fix:
             model = model.fixed(state_from(model, values) or {})
         return model, format.id

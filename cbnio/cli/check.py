@@ -5,8 +5,7 @@ from cbnio.cli import arguments
 from cbnio.cli.output import STATUS, Page, fields_of, print_json
 from cbnio.core.errors import counted
 from cbnio.core.model import Model
-from cbnio.formats.files.source import load
-from cbnio.formats.reading import read_source
+from cbnio.core.states import described
 
 _USES = {
     "orbits": "list its attractors",
@@ -38,7 +37,7 @@ def command(model_file: arguments.ModelFile, validate: bool, as_json: bool, full
     with Page(full) as page:
         if validate:
             return _check_and_validate(model_file, page, as_json)
-        model, format_id = model_file.read_with_format()
+        model, format_id = model_file.read_from(model_file.load())
         report = check(model)
         if as_json:
             print_json({"format": format_id, **fields_of(report)})
@@ -51,17 +50,15 @@ def _check_and_validate(model_file: arguments.ModelFile, page: Page, as_json: bo
     from cbnio.cli.findings import show_findings
     from cbnio.formats.models.sbml.official.validation import errors_in, validate_source
 
-    source = load(arguments.readable(model_file.path))
+    source = model_file.load()
     findings = validate_source(source)
     document: dict[str, object] = {"format": "sbml"}
     try:
-        model, format = read_source(source, model_file.from_format)
-        for values in model_file.fix:
-            model = model.fixed(arguments.state_from(model, values) or {})
+        model, format_id = model_file.read_from(source)
         report = check(model)
         document |= fields_of(report)
         if not as_json:
-            _show_model(page, model, format.id, report)
+            _show_model(page, model, format_id, report)
     finally:  # the verdict matters most on a file that cbnio refuses
         if as_json:
             print_json({**document, "validation": findings})
@@ -89,8 +86,7 @@ def _show_nodes(page: Page, model: Model, report: CheckReport) -> None:
     page.paragraph(f"Inputs ({len(inputs):,}): {page.names(inputs)}")
     if ranges := [f"{name}=0..{len(s.nodes)}" for name, s in model.multi_valued.items()]:
         page.paragraph(f"Multi-valued ({len(ranges):,}): {page.names(ranges)}")
-    values = model.fixed_values
-    if fixed := [f"{s.name}={sum(values[n] for n in s.nodes)}" for s in model.grouped(values)]:
+    if fixed := described(model, model.fixed_values):
         page.paragraph(f"Fixed ({len(fixed):,}): {page.names(fixed)}")
 
 

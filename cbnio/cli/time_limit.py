@@ -57,7 +57,8 @@ def _unknown(command: str | None, options: Mapping[str, Any]) -> dict[str, objec
         case "orbits":
             keys |= {"nodes": [], "orbits": [], "count": None}
         case "intervene":
-            keys |= {"interventions": []}
+            keys |= {key: [] for key in ("interventions", "holds_under", "undecided")}
+            keys |= {"target": options["target"], "complete_to": None, "counterexample": None}
         case "steer":
             keys |= {"target": "orbit" if options["state"] is None else "state", "earliest": False}
             keys |= {key: [] for key in ("controls", "further_controls", "holds_under", "plans")}

@@ -5,7 +5,6 @@ from cbnio.formats.models import aeon, bma, bnet, cellnopt, cnet, ginml, maboss,
 from cbnio.formats.tables import schedules
 
 BUILT_IN = (
-    bma.FORMAT,  # the first wins a tie, and a long line of JSON can pass for a table of rules
     bnet.FORMAT,
     rules.FORMAT,
     sbml.FORMAT,
@@ -18,5 +17,6 @@ BUILT_IN = (
     maboss.FORMAT,
     cnet.FORMAT,
     cellnopt.FORMAT,
+    bma.FORMAT,
     *schedules.FORMATS,
 )

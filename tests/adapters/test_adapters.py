@@ -243,8 +243,8 @@ def test_a_frame_that_is_no_schedule_is_refused(frame, message):
 
 @pytest.mark.parametrize("function", adapters.__all__)
 def test_the_wrong_kind_of_object_is_refused(function):
-    with pytest.raises(CbnioError, match=r"cannot convert a str\. Give"):
-        getattr(adapters, function)("model.bnet")
+    with pytest.raises(CbnioError, match=r"cannot convert a set\. Give"):
+        getattr(adapters, function)({"model.bnet"})
 
 
 def test_lookalikes_are_refused():

@@ -23,6 +23,7 @@ FUNCTIONS = [
 
 def test_a_path_is_a_model(two_cycles):
     assert cbnio.check(PATH) == cbnio.check(model=str(PATH)) == cbnio.check(two_cycles)
+    assert adapters.to_pyboolnet(PATH) == adapters.to_pyboolnet(two_cycles)
     written = io.StringIO()
     cbnio.write(PATH, written, format="rules")
     assert "v2* = v1" in written.getvalue()
@@ -67,6 +68,7 @@ def test_any_wrong_argument_is_named(name, two_cycles, tmp_path, monkeypatch):
     function = getattr(cbnio, name)
     parameters = inspect.signature(function).parameters
     right = {"model": two_cycles, "controls": ["v2"], "content": two_cycles, "file": "a.bnet"}
+    right |= {"rows": []}
     right |= {"target": "v1=1"} if name == "intervene" else {}
     right |= {"state": "v1=1"} if name == "steer" else {}
     right = {key: value for key, value in right.items() if key in parameters}

@@ -20,6 +20,7 @@ BNET = MODELS / "two_cycles.bnet"
 ANALYSES = {
     "controllable": ["--controls", "v4,v7"],
     "check": [],
+    "intervene": ["--target", "v5=0"],
     "minimize": ["--goal", "state"],
     "orbits": [],
     "simulate": ["--initial", "11000101", "--steps", "4"],

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from cbnio.core.errors import CbnioError
-from cbnio.core.logic.render import refuse_if_too_long_to_write
+from cbnio.core.logic.render import writable
 from cbnio.core.logic.rule import Rule, RuleBuilder
 
 Implicants = list[dict[str, int]]
@@ -43,11 +43,11 @@ def prime_implicants(node: str, rule: Rule) -> list[Implicants]:
 
 def shallow(node: str, rule: Rule) -> Rule:
     """The rule, or if it is nested too deeply, an OR of ANDs that equals it."""
+    rule = writable(rule)
     depths = [0] * rule.formula.arity
     for _, operands in rule.formula.gates:
         depths.append(1 + max((depths[max(s, ~s)] for s in operands), default=0))
     if max(depths) <= _DEEPEST_RULE:
-        refuse_if_too_long_to_write(rule)
         return rule
     try:
         return any_implicant(prime_implicants(node, rule)[1])

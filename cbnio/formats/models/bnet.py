@@ -8,8 +8,9 @@ from cbnio.core.logic.render import render_rule
 from cbnio.core.model import Model
 from cbnio.core.names import is_portable
 from cbnio.formats.declaration import Format
+from cbnio.formats.files.jsontext import is_json
 from cbnio.formats.files.source import Source, leading_lines
-from cbnio.formats.models import rulefile
+from cbnio.formats.models import remarks, rulefile
 from cbnio.formats.tables.headings import (
     are_labels,
     are_unused,
@@ -29,12 +30,13 @@ _HEADER = re.compile(
 _DEFINITION = re.compile(rf"\s*+((?>{NAME}))(?:\s*+[,;]| *+\t)")
 _NUMBER_COLUMN = re.compile(r"[,;\t]\s*+(\d*[.,]\d+(?:e-?\d+)?|\d+)\s*+$")
 _TEMPORAL = re.compile(r"(?<=[\w)\s])\[|\btime(?:is|lt|gt)\s*\(", re.I)
-_INITIAL = re.compile(r"^# initial values: (.*)$", re.M)
 
 _Lines = list[rulefile.Line]
 
 
 def _detect(source: Source) -> float:
+    if is_json(source) and '":' in source.head:
+        return 0
     lines = rulefile.first_lines(source.head)
     if _split_at_header(lines) or find_rule_table(leading_lines(source.head)):
         return 1
@@ -52,7 +54,9 @@ def _read(source: Source) -> Model:
         if not parts:
             rows = _without_header(rows, source)
     definitions = _parsed(rows)
-    return definitions.model(source, _initial_values(source.text, definitions), headings, _EXAMPLE)
+    return definitions.model(
+        source, remarks.initial_values(source, definitions.logic), headings, _EXAMPLE
+    )
 
 
 def _split_at_header(lines: _Lines) -> tuple[_Lines, _Lines] | None:
@@ -154,16 +158,8 @@ def _explained(error: CbnioError, rule: str, offset: int | None) -> CbnioError:
     return error
 
 
-def _initial_values(text: str, definitions: rulefile.Definitions) -> dict[str, int]:
-    found = _INITIAL.search(text)
-    pairs = re.findall(r"(\w+)=([01])\b", found[1]) if found else []
-    return {node: int(value) for node, value in pairs if node in definitions.logic}
-
-
 def _write(model: Model) -> str:
-    lines = ["targets, factors", *rulefile.header_comments(model)]
-    if initial := model.metadata.initial:
-        lines.append(f"# initial values: {','.join(f'{n}={v}' for n, v in initial.items())}")
+    lines = ["targets, factors", *remarks.comments(model)]
     lines += (f"{node}, {render_rule(rule)}" for node, rule in model.logic.items())
     return "\n".join(lines) + "\n"
 

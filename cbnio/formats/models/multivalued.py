@@ -3,15 +3,14 @@
 from collections.abc import Mapping
 from functools import cache
 
-from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.core.logic.rule import Rule, RuleBuilder
 from cbnio.core.logic.shortening import trimmed
-from cbnio.core.names import is_identifier, portable_names, unused_name
+from cbnio.core.names import is_identifier, portable_names
+from cbnio.formats.models.level_names import level_nodes
 from cbnio.formats.models.sbml.booleanize import Shape, booleanize
 from cbnio.formats.models.sbml.quantities import Arithmetic, Quantity, at_least
 
 HIGHEST_LEVEL = 255
-_MOST_ADDED_NODES = 10_000
 
 
 def identifiers(names: list[str]) -> dict[str, str]:
@@ -24,23 +23,8 @@ class Levels:
     """The nodes of some species, given the highest level of each."""
 
     def __init__(self, tops: Mapping[str, int], file: str) -> None:
-        if sum(tops.values()) - len(tops) > _MOST_ADDED_NODES:
-            cause = f"the levels need more than the limit of {_MOST_ADDED_NODES:,} new nodes"
-            raise CbnioError(cause, "Lower each maximum to the highest level that is used")
-        taken = set(tops)
-        self.split = {
-            name: tuple(unused_name(f"{name}_b{k}", taken) for k in range(1, top + 1))
-            for name, top in tops.items()
-            if top > 1
-        }
-        self.nodes = {name: self.split.get(name, (name,)) for name in tops}
-        if self.split:
-            first = next(iter(self.split))
-            warn(
-                f"{file}: the model is multi-valued ({listing(self.split, 5)}) and is made "
-                f"Boolean: {first}_b1, {first}_b2… mean level ≥ 1, ≥ 2…, and a level moves one "
-                "step per update"
-            )
+        self.nodes = level_nodes(tops, file)
+        self.split = {name: own for name, own in self.nodes.items() if len(own) > 1}
 
     def level(self, species: str, arithmetic: Arithmetic) -> Quantity:
         return arithmetic.level(list(map(arithmetic.builder.variable, self.nodes[species])))

@@ -1,4 +1,4 @@
-"""What other tools' text formats have no room for, kept in comments as in a rule file."""
+"""What a text format has no room for, kept in comments."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -19,9 +19,11 @@ def comments(model: Model, initial: bool = True) -> Iterator[str]:
 
 
 def recorded(source: Source, logic: Mapping[str, Rule], lines: Mapping[str, int]) -> Metadata:
-    found = _INITIAL.search(source.text)
-    pairs = (entry.strip().partition("=") for entry in found[1].split(",")) if found else ()
-    initial = {
-        node: int(value) for node, _, value in pairs if node in logic and value in ("0", "1")
-    }
+    initial = initial_values(source, logic)
     return Metadata(lines=lines, initial=initial, levels=rulefile.levels_in(source, logic))
+
+
+def initial_values(source: Source, logic: Mapping[str, Rule]) -> dict[str, int]:
+    found = _INITIAL.search(source.text)
+    pairs = re.findall(r"([^\s,;=\"]+)=([01])\b", found[1]) if found else []
+    return {node: int(value) for node, value in pairs if node in logic}

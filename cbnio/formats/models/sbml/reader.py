@@ -7,9 +7,10 @@ from cbnio.core.levels import recorded_levels
 from cbnio.core.logic.rule import Rule, conjunction
 from cbnio.core.metadata import Metadata
 from cbnio.core.model import Model
-from cbnio.core.names import names_by_id, unused_name
+from cbnio.core.names import names_by_id
 from cbnio.formats.files.safexml import utf8
 from cbnio.formats.files.source import Source
+from cbnio.formats.models.level_names import level_nodes
 from cbnio.formats.models.sbml.booleanize import Logic, Shape, TermError, booleanize
 from cbnio.formats.models.sbml.notices import Notices
 from cbnio.formats.models.sbml.ranges import max_levels
@@ -21,8 +22,6 @@ from cbnio.formats.models.sbml.structure import (
     Transition,
     read_structure,
 )
-
-_MOST_ADDED_NODES = 10_000
 
 
 def read_model(source: Source) -> Model:
@@ -49,7 +48,7 @@ def _model(file: str, data: bytes, with_lines: bool = True) -> Model:
     notices = Notices()
     transitions = settled_transitions(structure, notices)
     levels = max_levels(structure, transitions, notices)
-    ids = _node_ids(levels)
+    ids = level_nodes(levels, file)
     names = _node_names(structure, ids)
     nodes = {species: [names[id_] for id_ in own] for species, own in ids.items()}
     logic: dict[str, Rule] = {}
@@ -69,7 +68,8 @@ def _model(file: str, data: bytes, with_lines: bool = True) -> Model:
             if species.initial_level is not None and species.initial_level <= levels[id_]:
                 initial[node] = int(species.initial_level >= level)
     notices.give(file, with_lines)
-    _tell_what_changed(file, structure, levels)
+    if others := listing(dict.fromkeys([*structure.definitions.unused(), *structure.unread])):
+        warn(f"{file}: the model also has {others}, which play no part in its logic")
     multi_valued = {id_: tuple(own) for id_, own in nodes.items() if len(own) > 1}
     if recorded := {id_: split.nodes for id_, split in structure.splits.items()}:
         multi_valued = recorded_levels(logic, recorded, file) | multi_valued
@@ -86,20 +86,7 @@ def _model(file: str, data: bytes, with_lines: bool = True) -> Model:
     return Model(logic, metadata)
 
 
-def _node_ids(levels: Mapping[str, int]) -> dict[str, list[str]]:
-    if sum(levels.values()) - len(levels) > _MOST_ADDED_NODES:
-        raise CbnioError(
-            f"the multi-valued species need more than the limit of {_MOST_ADDED_NODES:,} new nodes",
-            "Lower each maxLevel to the highest level that is used",
-        )
-    taken = set(levels)
-    return {
-        id_: [unused_name(f"{id_}_b{k}", taken) for k in range(1, top + 1)] if top > 1 else [id_]
-        for id_, top in levels.items()
-    }
-
-
-def _node_names(structure: Structure, ids: Mapping[str, list[str]]) -> dict[str, str]:
+def _node_names(structure: Structure, ids: Mapping[str, tuple[str, ...]]) -> dict[str, str]:
     """A model that is or was multi-valued goes by its ids, as in bioLQM."""
     if structure.splits or any(len(own) > 1 for own in ids.values()):
         return {id_: id_ for own in ids.values() for id_ in own}
@@ -148,14 +135,3 @@ def _rules(
         notices.add(notice, id_, transition.line)
     names = [node for variable in variables for node in nodes[variable]]
     return [Rule(tuple([names[int(v)] for v in r.variables]), r.formula) for r in logic.rules]
-
-
-def _tell_what_changed(file: str, structure: Structure, levels: Mapping[str, int]) -> None:
-    if split := [id_ for id_, top in levels.items() if top > 1]:
-        warn(
-            f"{file}: the model is multi-valued ({listing(split, 5)}) and is made Boolean: "
-            f"{split[0]}_b1, {split[0]}_b2… mean level ≥ 1, ≥ 2…, and a level moves one step per "
-            "update"
-        )
-    if others := listing(dict.fromkeys([*structure.definitions.unused(), *structure.unread])):
-        warn(f"{file}: the model also has {others}, which play no part in its logic")
