@@ -95,7 +95,7 @@ class _Protocol:
                 steps.append(f"keep holding {self._page.names(kept, _MOST_NAMES)}")
             text = ", ".join(steps)
             text += " " if len(steps) == 1 and new else ", and wait " if steps else "wait "
-            bound = f" (at most {counted(rounds[number], 'round')})" if rounds else ""
+            bound = f" (needs at most {counted(rounds[number], 'round')})" if rounds else ""
             lines.append(f"{text[0].upper()}{text[1:]}until the network settles{bound}.")
         if self._plan.target == "orbit":
             lines.append(f"Release all{', and leave the inputs as they are' * bool(self._inputs)}.")

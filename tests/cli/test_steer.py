@@ -48,7 +48,7 @@ def test_stages_read_as_instructions_and_play_from_every_file(cli, files):
     question = ["two.bnet", "--controls", "key", "--state", "out=1", "--update", "any"]
     outputs = ["p.csv", "p.stages.csv", "p.json", "p.svg", "p.omex"]
     text = said(cli("steer", *question, *(part for name in outputs for part in ("-o", name))))
-    assert "1. Hold key on until the network settles (at most 1 round). 2. " in text
+    assert "1. Hold key on until the network settles (needs at most 1 round). 2. " in text
     result = cli("steer", *question, "--json")
     plan = result.json
     assert plan["holds_under"] == ["synchronous", "asynchronous", "any"]

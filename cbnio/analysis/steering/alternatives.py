@@ -13,7 +13,7 @@ def alternatives(problem: Problem, first: Plan, limit: int | None) -> tuple[list
     Another set of the same size lacks a first control of a known one, and has those before it. That
     splits the rest into questions that share no answer (Lawler's method).
     """
-    size, index = problem.size(first), problem.model.index
+    size, index, horizon = problem.size(first), problem.model.index, first.horizon
     plans, complete = [first], first.minimality != "not-proved"
     solved = [(replace(problem, most=size), first)]
     for part, plan in solved:
@@ -25,6 +25,8 @@ def alternatives(problem: Problem, first: Plan, limit: int | None) -> tuple[list
             other = solve(branch := replace(part, limits=without))
             if other.verdict != "yes":
                 complete &= other.exhausted
+                if other.exhausted and other.horizon is not None and horizon is not None:
+                    horizon = min(horizon, other.horizon)
             elif problem.size(other) < size:
                 return alternatives(problem, replace(other, minimality="not-proved"), limit)
             elif len(plans) == limit:
@@ -35,4 +37,4 @@ def alternatives(problem: Problem, first: Plan, limit: int | None) -> tuple[list
             assert part.most is not None
             required = limits.required.union(control.nodes)
             part = replace(part, limits=replace(limits, required=required), most=part.most - 1)
-    return plans, complete
+    return [replace(plan, horizon=horizon) for plan in plans], complete

@@ -78,7 +78,7 @@ def with_spared_nodes(problem: Problem, plan: Plan, spared: set[int]) -> Plan:
             replace(_brief(problem), limits=replace(limits, allowed=limits.allowed | spared))
         )
         if wider.verdict == "no":
-            return replace(plan, reason=wider.reason)
+            return replace(plan, verdict="no", reason=wider.reason)
         further = model.names(n for n in model.locate(wider.controls) if n in spared)
     named = listing(control.name for control in model.grouped(sorted(spared)))
     advice = f"The target's own nodes ({named}) are not allowed unless --require lists them"

@@ -33,6 +33,8 @@ def solve(problem: Problem) -> Plan:
 
 def _with_a_clock(problem: Problem) -> Plan:
     """Three-valued proofs first. Then R7 may prove constant holds that need fewer controls."""
+    if isinstance(problem.target, LastingTarget) and problem.target.orbit is None:
+        return _concluded(problem, _closed_constants(problem), False, "")
     if not problem.chooses:
         plan = plan_for(problem, problem.order or sorted(problem.limits.required))
         plan = _claiming(problem, plan, "smallest", plan.horizon) if plan.verdict == "yes" else plan

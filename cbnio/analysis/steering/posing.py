@@ -26,6 +26,7 @@ from cbnio.core.runtime import Deadline, OutOfTime
 from cbnio.core.states import Partial, bit_string, described, parse_full_state, parse_target
 from cbnio.core.updates import Update
 
+_MOST_DESCRIBED = 2_000
 _SAME_SCHEME = "Take it from `orbits` with the same model, --fix and --update"
 
 
@@ -48,8 +49,7 @@ def limits_for(
     limits = restrictions(model, require, forbid, candidates, only)
     if controls is None:
         return _in_whole_species(model, limits)
-    forbids_nodes = any(entry.levels is None for entry in parse_entries(model, forbid))
-    if limits.required or candidates is not None or forbids_nodes:
+    if limits.required or limits.allowed != restrictions(model).allowed:
         cause = "--require, --forbid and --candidates limit a choice, but the controls are given"
         raise CbnioError(cause, "Leave out either them or --controls")
     return restrictions(model, controls, forbid, (), only)
@@ -118,16 +118,17 @@ def target_for(
 
 
 def _lasting(model: Model, values: Partial, update: Update, deadline: Deadline) -> Target:
+    """Constant holds can be proved even if no matching orbit is found in time."""
     is_full = len(values) == len(model.nodes)
-    if update == "synchronous" or is_full:
-        first = next(matching_orbits(model, values, deadline.share(0.7)), None)
-        if first is None:
-            raise NoOrbit(values)
-        return OrbitTarget(first) if is_full else LastingTarget(values, first)
-    with suppress(OutOfTime):
-        if not any(matching_orbits(model, values, deadline.share(0.1), update)):
-            raise NoOrbit(values)
-    return LastingTarget(values)
+    has_clock = update == "synchronous" or is_full
+    brief = deadline.share(0.7 if has_clock else 0.1)
+    try:
+        first = next(matching_orbits(model, values, brief, "synchronous" if has_clock else update))
+    except StopIteration:
+        raise NoOrbit(values) from None
+    except OutOfTime:
+        return LastingTarget(values)
+    return OrbitTarget(first) if is_full else LastingTarget(values, first if has_clock else None)
 
 
 def _of_necklace(model: Model, text: str, update: Update) -> Orbit:
@@ -180,6 +181,8 @@ def _orbit_of(model: Model, state: bytes, update: Update, deadline: Deadline) ->
 def in_words(model: Model, values: Partial) -> str:
     """Without the fixed values. Of a long full state, only the nodes that are on."""
     free = {node: value for node, value in values.items() if node not in model.fixed_values}
+    if len(free) > _MOST_DESCRIBED:
+        return f"the given values of {len(free):,} nodes"
     if len(values) == len(model.nodes) and len(free) > 8:
         return ", ".join(filter(None, [listing(_above_zero(model, free)), "*=0"]))
     return listing(described(model, free))

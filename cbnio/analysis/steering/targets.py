@@ -26,7 +26,7 @@ class OrbitTarget:
 class LastingTarget:
     """Any orbit along which these values hold.
 
-    Under synchronous updates, ``orbit`` is one with the shortest period.
+    Under synchronous updates, ``orbit`` is one with the shortest period, if found in time.
     """
 
     values: Partial

@@ -55,7 +55,7 @@ def holds_in_any_order(problem: Problem, rows: Rows, steps: int) -> bool:
         return False
     known = problem.start.values
     changes = _changes(rows, steps)
-    if len(changes) > min(_MOST_CHANGES, max(1, problem.affordable_steps // 10)):
+    if len(changes) > _MOST_CHANGES or len(changes) > max(1, problem.affordable_steps // 10):
         return False
     for begin, end in itertools.pairwise([*changes, steps]):
         held = {node: row[begin] for node, row in rows.items()}
