@@ -97,6 +97,7 @@ def test_a_plan_without_a_clock_has_tables_and_pictures_but_no_schedule(cli, fil
         '"","stage","X.rounds.","key"\n"1",1,1,1\n"2",2,3,NA\n',
         ",stage,(rounds),key\n0,1,,1.0\n1,2,,\n",
         "stage\t1\t2\n(rounds)\t1\t3\nkey\ton\n",
+        "key,(rounds),stage\n1,1,1E+00\n,3,2E+00\n",
         json.dumps({"stages": [{"key": 1}, {}]}),
     ],
 )
@@ -112,6 +113,7 @@ def test_stages_as_people_save_them(cli, files, table):
         ("stage,key\n1,high\n", "line 2: 'key' is 'high'"),
         ("stage,key\n1,2\n", "sets 'key' to 2"),
         ("stage,(rounds),key\n1,2,1\n2,,0\n", "line 3: the number of rounds"),
+        ("stage,(rounds),key\nfirst,2,1\n", "line 2: the stage is 'first'"),
         ("stage,key,key\n1,1,0\n", "twice"),
         ("stage,kee\n1,1\n", "s.csv: the model has no node 'kee'"),
     ],

@@ -14,7 +14,7 @@ from cbnio.formats.files.spreadsheet import read_rows, without_title, write_rows
 _VERSION = 1
 _ROUNDS = "(rounds)"
 _ROUNDS_AS_SAVED = re.compile(r"\(rounds\)|X\.rounds\.", re.I)  # R respells it
-_NUMBER = re.compile(r"X?(\d{1,9})(?:[.,]0+)?")
+_NUMBER = re.compile(r"X?(\d{1,9})(?:[.,]0+)?(?:e\+?0+)?", re.I)
 _LARGEST_NUMBER = 100_000
 _BLANK = ("", "-", "na", "nan", "free")
 _LAYOUT = "Give a 'stage' column with 1, 2…, and a column for each control"
@@ -75,10 +75,15 @@ def _from_table(source: Source) -> Stages | None:
     for strips in (list(zip(*across, strict=True)), across):
         # R and pandas add row numbers under no heading.
         strips = strips[1:] if strips and not strips[0][0][1] else strips
-        heading, *numbers = [text for _, text in strips[0]] if strips else [""]
-        if heading.lower() == "stage" and all(map(_NUMBER.fullmatch, numbers)):
+        headings = [strip[0][1].lower() for strip in strips]
+        if "stage" in headings:
+            stage = strips.pop(headings.index("stage"))
+            numbers = [text for _, text in stage[1:]]
+            # Without rounds, this may be the schedule of a node that is called so.
             is_node = numbers not in ([], ["1"]) and {*numbers} <= {"0", "1"}
-            return None if is_node else _from_strips(strips)
+            is_counted = headings[0] == "stage" and all(map(_NUMBER.fullmatch, numbers))
+            if any(map(_ROUNDS_AS_SAVED.fullmatch, headings)) or (is_counted and not is_node):
+                return _from_strips([stage, *strips])
     return None
 
 
