@@ -13,7 +13,7 @@ from cbnio.analysis.steering.staged.closed_stages import fewest_closed, tidied
 from cbnio.analysis.steering.staged.one_stage import Outcome, fewest_constant
 from cbnio.analysis.steering.staged.patience import arrives_in_time
 from cbnio.analysis.steering.staged.plans import staged_plan
-from cbnio.analysis.steering.targets import LastingTarget, OrbitTarget, goal_of
+from cbnio.analysis.steering.targets import LastingTarget, goal_of
 from cbnio.core.errors import counted
 from cbnio.core.updates import Dynamics
 
@@ -50,6 +50,8 @@ def _with_a_clock(problem: Problem) -> Plan:
     is_yes = plan.verdict == "yes"
     if plan.verdict == "no" or (is_yes and not problem.size(plan)):
         return plan
+    if problem.is_cycle and (is_yes or problem.most is not None):
+        return plan  # It brings all runs to one phase of the cycle, which constant holds may not.
     if not is_yes and (reason := hidden_obstacle(problem)):
         return _refuted(problem, reason)
     outcome = fewest_constant(_below(problem.within(0.3), plan), brief=True)
@@ -98,10 +100,11 @@ def _in_any_order(problem: Problem) -> Plan:
     plan = None if found.stages is None else staged_plan(problem, found.stages)
     if plan is None and (reason := hidden_obstacle(problem)):
         return _refuted(problem, reason)
-    is_cycle = isinstance(problem.target, OrbitTarget) and problem.target.orbit.size > 1
     if problem.constant and not (plan and problem.size(plan) == 0):
         # What fails in one order cannot hold in all.
-        orders: list[Dynamics] = ["asynchronous"] if is_cycle else ["synchronous", "asynchronous"]
+        orders: list[Dynamics] = (
+            ["asynchronous"] if problem.is_cycle else ["synchronous", "asynchronous"]
+        )
         for order in orders:
             one_order = replace(problem.within(0.2), update=order, horizon=None)
             outcome = fewest_constant(_below(one_order, plan), brief=True)
@@ -110,7 +113,7 @@ def _in_any_order(problem: Problem) -> Plan:
     if plan:
         claim: Minimality = "smallest-provable" if found.exhausted else "not-proved"
         return _claiming(problem, plan, claim, found.searched or None)
-    if is_cycle:
+    if problem.is_cycle:
         reason = "only values that stay can be proved for any order, and this attractor is a cycle"
         return problem.unsolved("unknown", f"{reason}. Use --update asynchronous, or --orbit-where")
     if not found.exhausted:

@@ -52,6 +52,10 @@ class Problem:
         target = self.target
         return not isinstance(target, OrbitTarget) and len(target.values) < len(self.model.nodes)
 
+    @property
+    def is_cycle(self) -> bool:
+        return isinstance(self.target, OrbitTarget) and self.target.orbit.size > 1
+
     @cached_property
     def inputs(self) -> frozenset[int]:
         return frozenset(map(self.model.index.__getitem__, self.model.inputs))

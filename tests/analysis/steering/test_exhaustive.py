@@ -197,7 +197,9 @@ def check(case):
         return "yes"
     size = len(case.controls(plan) - case.inputs)
     assert plan.minimality == "smallest" or not is_exact
-    if plan.minimality == "smallest" or update == "synchronous":
+    # For a cycle, a schedule that puts all runs in one phase is kept.
+    tried_constants = constant or "orbit_of" not in case.arguments or plan.period == 1
+    if plan.minimality == "smallest" or (update == "synchronous" and tried_constants):
         can_switch = plan.minimality == "smallest" and not constant
         assert not any(case.working_sets(fewer, not can_switch) for fewer in range(size))
     if plan.plans:
@@ -205,7 +207,7 @@ def check(case):
         assert len(set(sets)) == len(sets)
         assert {len(each) for each in sets} == {size}
         assert plan.complete or not is_exact
-        if plan.complete and update != "any":
+        if plan.complete and update != "any" and (tried_constants or update != "synchronous"):
             assert set(sets) >= case.working_sets(size, constant or update == "synchronous")
     if update == "asynchronous":
         robust = cbnio.steer(case.model, **case.arguments | {"update": "any", "all": False})

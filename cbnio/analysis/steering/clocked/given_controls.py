@@ -1,5 +1,6 @@
 """The plan for a given set of controls: by a law where one applies, and otherwise by search."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,6 +9,7 @@ from dataclasses import replace
 from cbnio.analysis.conjunctive.algorithms import time_to_all_on
 from cbnio.analysis.conjunctive.flips import beyond_theory
 from cbnio.analysis.conjunctive.theorems import controllability
+from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.analysis.steering.clocked.switches import with_fewer_switches
 from cbnio.analysis.steering.drafting import laws
 from cbnio.analysis.steering.drafting.pruning import reaches_goal
@@ -192,6 +194,12 @@ def _simplest(problem: Problem, proved: Proved) -> Proved:
     switches = not draft.is_constant and draft.method == "search"
     if not (switches or problem.shortest):
         return proved
+    if problem.is_cycle:
+        # All runs are to arrive in one phase still.
+        run = circuit_of(problem.model).run(draft.rows, problem.start.values.items())
+        phase = StateTarget(next(itertools.islice(run, proved.arrival, None)).known())
+        simpler = with_fewer_switches(replace(problem, target=phase), proved)
+        return simpler._replace(orbit=proved.orbit)
     if held := fewest_constant(problem.with_controls(draft.rows), brief=True).proved:
         held = on_an_orbit(problem, held)
         is_in_time = not problem.shortest or held.arrival < proved.arrival + switches

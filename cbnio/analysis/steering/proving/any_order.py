@@ -1,4 +1,7 @@
-"""Prove stages for every order of updates, by the values that are closed in each (R6)."""
+"""Prove stages for every order of updates, by the values that are closed in each (R6).
+
+They say nothing of the way round a cycle, so no cycle is proved here.
+"""
 
 import itertools
 from collections.abc import Iterator, Sequence
@@ -6,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from cbnio.analysis.engines.circuit import Rows
 from cbnio.analysis.engines.closure import closed_part, spreading
 from cbnio.analysis.steering.question import Problem
-from cbnio.analysis.steering.targets import OrbitTarget, StateTarget, goal_of
+from cbnio.analysis.steering.targets import StateTarget, goal_of
 from cbnio.core.states import Partial
 
 _MOST_CHANGES = 200
@@ -23,11 +26,6 @@ def _rounds(problem: Problem, known: Partial, held: Partial) -> Iterator[Partial
         yield values
 
 
-def _is_provable(problem: Problem) -> bool:
-    """Closed values say nothing of the way round a cycle."""
-    return not isinstance(problem.target, OrbitTarget) or problem.target.orbit.size == 1
-
-
 def rounds_needed(problem: Problem, stages: Sequence[Partial]) -> list[int] | None:
     """For each stage and, if the target is to last, for the release. ``None`` if R6 fails."""
     goal, known, needed = goal_of(problem.target).items(), problem.start.values, []
@@ -36,7 +34,7 @@ def rounds_needed(problem: Problem, stages: Sequence[Partial]) -> list[int] | No
         *settling, known = _rounds(problem, known, held)
         needed.append(len(settling))
     for count, values in enumerate(_rounds(problem, known, last)):
-        if goal <= values.items() and _is_provable(problem):
+        if goal <= values.items() and not problem.is_cycle:
             return [*needed, count]
     return None
 
@@ -51,7 +49,7 @@ def played(problem: Problem, stages: Sequence[Partial], rounds: Sequence[int]) -
 
 def holds_in_any_order(problem: Problem, rows: Rows, steps: int) -> bool:
     """Whether a schedule works if each step is a round in which every node updates."""
-    if not _is_provable(problem):
+    if problem.is_cycle:
         return False
     known = problem.start.values
     changes = _changes(rows, steps)

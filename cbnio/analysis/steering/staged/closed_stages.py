@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from cbnio.analysis.steering.drafting.stage_search import search_stages
 from cbnio.analysis.steering.proving.any_order import rounds_needed
 from cbnio.analysis.steering.question import Problem
-from cbnio.analysis.steering.targets import OrbitTarget, StateTarget, goal_of
+from cbnio.analysis.steering.targets import StateTarget, goal_of
 from cbnio.core.levels import Species
 from cbnio.core.states import Partial
 
@@ -30,7 +30,7 @@ class Found:
 
 def fewest_closed(problem: Problem) -> Found:
     found = Found()
-    if isinstance(problem.target, OrbitTarget) and problem.target.orbit.size > 1:
+    if problem.is_cycle:
         return found
     is_set = problem.constant or problem.horizon is not None
     usual = 1 if problem.constant else max(1, problem.horizon or 0) if is_set else _USUAL_STAGES
