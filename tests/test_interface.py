@@ -18,18 +18,23 @@ FUNCTIONS = {
     "control_expressions": "model controls",
     "controllability": "model controls",
     "derived_graph": "model controls",
+    "intervene": "model target * max_size update only require forbid candidates limit time_limit"
+    " progress",
     "irreducible_components": "model",
-    "iter_orbits": "model where",
+    "iter_orbits": "model where * update",
     "minimize": f"model goal * {SEARCH}",
     "minimum_sets": f"model goal * minimal limit {SEARCH}",
-    "orbits": "model where * limit time_limit",
+    "orbits": "model where * limit time_limit update basins show",
+    "rank_interventions": "rows",
     "read": "file format",
     "read_schedule": "file format",
-    "run_batch": "paths output * format convert_to out_dir timeout resume jobs executor progress",
-    "simulate": "model schedule initial steps",
+    "run_batch": "paths output * format convert_to out_dir timeout resume jobs executor progress"
+    " fix target max_size update only require forbid candidates limit",
+    "simulate": "model schedule initial steps * update runs seed",
     "steer": "model controls * state orbit orbit_of orbit_where law horizon shortest require forbid"
-    " candidates time_limit",
+    " candidates time_limit initial update constant only all limit show",
     "tradeoff": "model goal * require forbid candidates costs time_limit progress max_time",
+    "validate": "file",
     "write": "content file more_files * format transpose embed",
     "CbnioError": "cause remedy * file line column",
     "Format": "* id description extensions holds read write write_transposed detect"
@@ -52,17 +57,22 @@ ADAPTERS = (
 )
 CHOICE = "--require --forbid --candidates --time-limit"
 FLAGS = {
-    "check": "--from --fix --full",
-    "convert": "--from --fix --to",
+    "check": "--from --fix --validate --full",
+    "convert": "--from --fix --to --validate",
     "controllable": "--from --fix --controls --goal -o --output --full",
     "minimize": f"--from --fix --goal {CHOICE} --costs --max-time --all --minimal --limit"
     " --tradeoff -o --output --full",
-    "orbits": "--from --fix --where --limit --time-limit --full",
-    "steer": f"--from --fix --controls --state --orbit --orbit-of --orbit-where --law --horizon"
-    f" {CHOICE} --shortest -o --output --to --transpose --embed --full",
-    "simulate": "--from --fix --schedule --initial --model-initial --steps -o --output --transpose"
+    "orbits": "--from --fix --where --limit --time-limit --full --update --basins --show -o"
+    " --output --to",
+    "intervene": f"--from --fix --target --max-size --update --only {CHOICE} --limit -o --output"
     " --to --full",
-    "batch": "-o --output --resume --from --convert-to --out-dir --jobs --timeout --full",
+    "steer": f"--from --fix --controls --state --orbit --orbit-of --orbit-where --law --horizon"
+    f" {CHOICE} --shortest -o --output --to --transpose --embed --full --initial --update"
+    " --constant --only --all --limit --show",
+    "simulate": "--from --fix --schedule --initial --model-initial --steps -o --output --transpose"
+    " --to --full --update --runs --seed --show",
+    "batch": "-o --output --resume --from --convert-to --out-dir --jobs --timeout --full"
+    " --fix --target --max-size --update --only --require --forbid --candidates --limit",
     "formats": "",
 }
 ANSWER = "verdict reason cycle node unreachable_state time"
@@ -71,12 +81,12 @@ ROW = (
     "file sha256 format nodes inputs edges violations conjunctive loop_number min_orbit min_state"
     " orbit_optimal state_optimal orbit_exact state_exact orbit_lower_bound state_lower_bound"
     " orbit_controls state_controls seconds error warnings converted converted_sha256 options"
-    " timeout"
+    " timeout interventions interventions_complete also_works also_fails"
 )
 # For each command line, the keys of the document ("") and of the objects inside it.
 KEYS = {
     "check MODEL": {
-        "": "format nodes inputs edges conjunctive violations components loop_number",
+        "": "format nodes inputs edges conjunctive violations components loop_number flipped",
         "violations": "node line reason witness value",
     },
     "convert MODEL out.sbml": {"": "output nodes renamed"},
@@ -93,12 +103,30 @@ KEYS = {
         "": f"{MINIMUM} points complete",
         "points": "time controls cost lower_bound optimal",
     },
-    "orbits MODEL": {"": "nodes orbits complete count", "orbits": "period states necklace"},
+    "orbits MODEL": {
+        "": "nodes orbits complete count update",
+        "orbits": "period states necklace size number values basin basin_exact basin_error",
+    },
+    "intervene MODEL --target Apoptosis --max-size 0": {
+        "": "verdict target update max_size interventions holds_under complete complete_to"
+        " undecided stopped_by counterexample",
+        "counterexample": "held update orbit",
+    },
     "steer MODEL --orbit-of *=1": {
         "": "verdict reason target controls schedule arrival method period earliest horizon"
-        " minimality further_controls"
+        " minimality further_controls update holds_under stages rounds holds_from on_orbit plans"
+        " complete"
     },
     "simulate MODEL": {"": "trajectory"},
+    "simulate MODEL --update asynchronous": {"": "shares"},
+    "convert MODEL out.sbml --validate": {
+        "": "output nodes renamed validation",
+        "validation": "line severity message kind code",
+    },
+    "batch MODEL --target Apoptosis": {
+        "": "output failed resumed rows ranking",
+        "ranking": "intervention models undecided",
+    },
     "batch MODEL": {"": "output failed resumed rows", "rows": ROW},
     "formats": {"": "formats", "formats": "id description extensions holds read write"},
 }
@@ -120,6 +148,7 @@ def test_type_checkers_see_the_same_exports():
 @pytest.mark.parametrize("name", FUNCTIONS)
 def test_arguments(name):
     positional, _, keywords = FUNCTIONS[name].partition("*")
+    keywords += " fix" * positional.startswith("model")
     found = inspect.signature(getattr(cbnio, name)).parameters
     assert [n for n in found if found[n].kind != found[n].KEYWORD_ONLY] == positional.split()
     assert {n for n in found if found[n].kind == found[n].KEYWORD_ONLY} == set(keywords.split())
