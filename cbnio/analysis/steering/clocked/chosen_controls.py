@@ -24,7 +24,7 @@ from cbnio.core.series import Schedule, packed
 _CONFLICTS_FOR_ONE_FEWER = 10_000
 _CONFLICTS_FOR_AN_INPUT = 500
 _CONFLICTS_IN_A_LARGE_NETWORK = 2_000
-_LONGEST_SHORT_HORIZON = 8
+_SHORT_HORIZONS = (4, 16)
 
 
 def plan_with_chosen_controls(problem: Problem) -> Plan:
@@ -61,9 +61,10 @@ def _plan(problem: Problem) -> Plan:
         return selection.plan() or _failure(problem, allowed, selection)
     if isinstance(problem.target, StateTarget) and problem.is_partial:
         # A few steps back from the target, only its nearest ancestors are unrolled.
-        short = growing_horizons(min(horizon, _LONGEST_SHORT_HORIZON), first=1)
-        if plan := _Selection(problem, list(short), _CONFLICTS_IN_A_LARGE_NETWORK).plan():
-            return plan
+        for steps in sorted({min(horizon, each) for each in _SHORT_HORIZONS}):
+            short = list(growing_horizons(steps, first=1))
+            if plan := _Selection(problem, short, _CONFLICTS_IN_A_LARGE_NETWORK).plan():
+                return plan
     if problem.most is not None:
         return problem.unsolved("unknown", OUT_OF_TIME)
     plan = plan_for(problem, controls_for_any_target(problem))
