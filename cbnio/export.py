@@ -8,7 +8,7 @@ from typing import IO, Any, Literal
 from cbnio.analysis.steering.plan import Plan, proved_schedule, proved_stages, require_yes
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
-from cbnio.core.runtime import collector_paused
+from cbnio.core.runtime import collector_paused, delivering
 from cbnio.core.series import Schedule, Series, Stages
 from cbnio.formats import registry
 from cbnio.formats.declaration import Format, Holds
@@ -35,6 +35,7 @@ _OUTPUTS: dict[str, tuple[tuple[Holds, ...], tuple[_Writer, ...]]] = {
 }
 
 
+@delivering()
 @collector_paused()
 def write(
     content: object,
@@ -136,6 +137,10 @@ def writers_for(kind: type, files: Sequence[Writable], format_id: str | None) ->
     writers: list[_Writer] = []
     for file in files:
         path = _path(file)
+        if name == "Tabular" and (format_id or extension_of(path)).lower().lstrip(".") == "json":
+            raise CbnioError(
+                "a table is not written as JSON", "Add --json, and send that to a file"
+            )
         wanted = (format_id or extension_of(path)).lower().lstrip(".")
         other = next((each for each in others if each == wanted), None)
         also = [f".{each}" for each in others]

@@ -11,7 +11,7 @@ from cbnio.adapters.frames import schedule_from_pandas
 from cbnio.analysis.engines.orbit import Orbit
 from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
-from cbnio.formats.reading import read, read_schedule
+from cbnio.formats.reading import read, read_protocol
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -50,6 +50,8 @@ def lenient(function: Function) -> Function:
                 call.arguments[name] = _converted(parameters[name], value)
         if takes_fix and (values := call.arguments.pop("fix", None)) is not None:
             call.arguments["model"] = call.arguments["model"].fixed(values)
+        if _is_file(schedule := call.arguments.get("schedule")):
+            call.arguments["schedule"] = read_protocol(cast(Any, schedule), call.arguments["model"])
         return function(*call.args, **call.kwargs)
 
     public.__module__ = "cbnio"
@@ -138,12 +140,10 @@ def _necklace(value: Any) -> Any:
 
 
 def _schedule(value: Any) -> Any:
-    if hasattr(value, "verdict"):
+    if hasattr(value, "verdict") or _is_file(value):
         return value
     if hasattr(value, "columns"):
         return schedule_from_pandas(value)
-    if _is_file(value):
-        return read_schedule(value)
     if isinstance(value, Mapping) and all(isinstance(row, Iterable) for row in value.values()):
         return value
     raise _Unfit(

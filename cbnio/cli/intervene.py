@@ -127,7 +127,11 @@ def _show_list(page: Page, result: Interventions, order: str) -> None:
     texts = list(map(spelled, result.interventions))
     width = max(map(len, page.first(texts, 40)))
     for text, schemes in page.each(list(zip(texts, result.holds_under, strict=True)), 40):
-        scope = "holds in any order" if "any" in schemes else f"proved for {result.update} only"
+        scope = (
+            "holds in any order"
+            if "any" in schemes
+            else f"{result.update}; other orders not checked"
+        )
         page.line(f"  {text.ljust(width)}  {scope}")
     if result.complete_to is None:
         page.line("The list may lack some of any size.")
@@ -158,6 +162,8 @@ def _show_none(page: Page, result: Interventions, order: str) -> None:
             f"No allowed intervention of up to {size} forces {result.target} {order}. "
             "That is proved."
         )
+    if result.spared and result.max_size:
+        page.spared(result.model, result.spared)
     if result.counterexample:
         _show_counterexample(page, result, result.counterexample)
 

@@ -12,6 +12,7 @@ import click
 
 from cbnio.core.errors import listing
 from cbnio.core.grid import Grid, brief
+from cbnio.core.model import Model
 
 Item = TypeVar("Item")
 
@@ -77,6 +78,12 @@ class Page:
     def names(self, names: Sequence[str], most: int = 20) -> str:
         quoted = (f'"{name}"' if "," in name else name for name in names)
         return listing(quoted, len(self.first(names, most))) or "none"
+
+    def spared(self, model: Model, nodes: Iterable[int]) -> None:
+        names = self.names([species.name for species in model.grouped(sorted(nodes))], 8)
+        self.paragraph(
+            f"The target's own nodes ({names}) are chosen only if --candidates lists them."
+        )
 
     def bits(self, bits: str, most: int = 80) -> str:
         return bits if len(self.first(bits, most)) == len(bits) else f"{bits[:most]}..."

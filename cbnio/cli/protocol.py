@@ -39,6 +39,8 @@ def show_plan(page: Page, plan: Plan, constant: bool) -> None:
                 else "There may be more (see --limit)."
             )
         )
+    if plan.complete is not None and plan.context.spared:
+        page.spared(plan.model, plan.context.spared)
 
 
 class _Protocol:
@@ -153,7 +155,10 @@ def _arrival(plan: Plan) -> str:
 
 def _other_orders(plan: Plan) -> str:
     if "any" not in plan.holds_under:
-        return "As proved, it needs synchronous timing. For a plan that does not, add --update any."
+        advice = "For a plan that does not, add --update any"
+        if plan.period not in (None, 1) and plan.holds_from is None:
+            advice = "--update any cannot reach one given cycle, but --update asynchronous can"
+        return f"As proved, it needs synchronous timing. {advice}."
     late = " The target may then come some rounds after release." * (plan.target == "orbit")
     if not plan.controls:
         return "It also gets there in any order of updates."

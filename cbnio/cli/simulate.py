@@ -11,7 +11,7 @@ from cbnio.core.series import Run, Shares, Trajectory
 from cbnio.core.states import parse_state
 from cbnio.core.updates import Dynamics
 from cbnio.export import write, writers_for
-from cbnio.formats.protocols import read_protocol
+from cbnio.formats.reading import read_protocol
 
 
 @click.command("simulate")
@@ -71,7 +71,9 @@ def command(
     writers_for(Trajectory, files, to_format)
     arguments.refuse_to_overwrite([model_file.path, schedule_file], outputs)
     model = model_file.read()
-    schedule = None if schedule_file is None else read_protocol(arguments.readable(schedule_file))
+    schedule = (
+        None if schedule_file is None else read_protocol(arguments.readable(schedule_file), model)
+    )
     try:
         model.locate(list(schedule or ()))
     except CbnioError as error:

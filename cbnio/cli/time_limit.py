@@ -63,7 +63,7 @@ def _unknown(command: str | None, options: Mapping[str, Any]) -> dict[str, objec
             keys |= {"target": "orbit" if options["state"] is None else "state", "earliest": False}
             keys |= {key: [] for key in ("controls", "further_controls", "holds_under", "plans")}
             keys |= dict.fromkeys(("schedule", "arrival", "method", "period", "horizon"))
-            keys |= dict.fromkeys(("minimality", "stages"))
+            keys |= dict.fromkeys(("minimality", "stages", "rounds", "holds_from", "on_orbit"))
         case "minimize":
             keys |= dict.fromkeys(("controls", "cost", "lower_bound", "time"))
             keys |= dict.fromkeys(("cycle", "node", "path"))

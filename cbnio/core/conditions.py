@@ -7,7 +7,7 @@ from cbnio.core.errors import CbnioError
 from cbnio.core.logic.parser import NAME, PLAIN, parse_rule
 from cbnio.core.logic.rule import Rule, RuleBuilder
 from cbnio.core.nodes import Nodes
-from cbnio.core.states import parse_levels
+from cbnio.core.states import Partial, StateLike, parse_levels, parse_target
 
 _OPERATOR = re.compile(r"[&|!~¬∧∨]|(?<![^\s)])(?:and|or|not)[\s(]", re.I)
 _STATE = re.compile(r"[=<>≥≤]|\A[\s,;01?-]*\Z|\A\s*orbit\s*:", re.I)
@@ -42,6 +42,28 @@ def parse_condition(model: Nodes, text: str) -> Rule:
             "Write a=1,b=0, or join names and levels with &, | and !, as in 'a & !(b | c>=2)'",
         ) from None
     return builder.build(builder.apply(rule.formula, [atoms[name] for name in rule.variables]))
+
+
+def parse_values(model: Nodes, state: StateLike) -> Partial:
+    """A target that is a state, or a condition that says no more than one, such as ``a & !b``."""
+    if not is_condition(state):
+        return parse_target(model, state)
+    try:
+        rule = parse_condition(model, str(state))
+    except CbnioError:
+        if not _OPERATOR.search(str(state)):
+            parse_target(model, state)  # says what a state is
+        raise
+    values = {name: int(sign == "positive") for name, sign in rule.signs.items()}
+    builder = RuleBuilder()
+    spelled = _all_of(builder, model, {model.index[name]: v for name, v in values.items()})
+    difference = builder.build(builder.differ(builder.include(rule), spelled)).reduced()
+    if difference.formula.constant is not False:
+        raise CbnioError(
+            f"{state!r:.80} is not a state, since it does not come down to a list of values",
+            "Give values such as a=1,b=0. Only `intervene` takes any condition",
+        )
+    return parse_target(model, values)
 
 
 def condition_of(model: Nodes, values: Mapping[int, int]) -> Rule:

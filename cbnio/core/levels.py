@@ -53,6 +53,9 @@ def _ways_out(logic: Mapping[str, Rule], levels: Mapping[str, Sequence[str]]) ->
     """For each two neighbouring nodes: when an update can leave only the higher one on."""
     for own in levels.values():
         for low, high in pairwise(own):
+            constants = logic[low].formula.constant, logic[high].formula.constant
+            if None not in constants and constants != (False, True):
+                continue  # a species that was written as fixed
             builder = RuleBuilder()
             rises, falls = builder.include(logic[high]), ~builder.include(logic[low])
             used = {low, *logic[high].variables, *logic[low].variables}

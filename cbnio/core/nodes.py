@@ -69,7 +69,8 @@ class Nodes:
             return self.multi_valued.get(found) or Species(found, (self.index[found],))
         if f"{name}_b1" in self.index and f"{name}_b2" in self.index:
             remedy = f"Use its levels: {name}_b1 means at least 1, {name}_b2 at least 2, and so on"
-            raise CbnioError(f"{name!r} is multi-valued, and so is several nodes", remedy)
+            cause = f"{name!r} is several nodes, and the file does not record it as multi-valued"
+            raise CbnioError(cause, remedy)
         known = [species.name for species in self.species]
         nearest = nearest_name(name, known)
         remedy = f"Did you mean {nearest!r}? " if nearest else ""

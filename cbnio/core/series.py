@@ -149,6 +149,14 @@ class Run(Series[Value]):
     def schedule(self) -> Schedule:
         return self._schedule
 
+    def __getitem__(self, name: str) -> tuple[Value, ...]:
+        """A multi-valued species is no key, but gives its levels."""
+        if name not in self._levels:
+            return super().__getitem__(name)
+        columns: Iterator[Any] = zip(*(self[node] for node in self._levels[name]), strict=True)
+        levels = tuple(None if None in column else sum(column) for column in columns)
+        return cast(tuple[Value, ...], levels)
+
     def only(self, nodes: Sequence[str]) -> Self:
         levels = {name: own for name, own in self._levels.items() if set(own).issubset(nodes)}
         return type(self)({node: self[node] for node in nodes}, self._schedule, levels, self._gaps)
@@ -163,12 +171,10 @@ class Run(Series[Value]):
         }
         courses = []
         for name, nodes in dict(whole.get(node, (node, (node,))) for node in self).items():
-            columns: Iterator[Any] = zip(*(self[node] for node in nodes), strict=True)
-            levels = tuple(None if None in column else sum(column) for column in columns)
             is_control, gaps = nodes[0] in self._schedule, self._gaps.get(nodes[0], ())
             held = [time not in gaps for time in range(self._schedule.length * is_control)]
-            held += [False] * (len(levels) - len(held))
-            courses.append(Course(name, len(nodes), is_control, cast(Any, levels), nodes, held))
+            held += [False] * (self.length - len(held))
+            courses.append(Course(name, len(nodes), is_control, self[name], nodes, held))
         return courses
 
     def _shown_rows(self) -> Mapping[str, Sequence[Value]]:

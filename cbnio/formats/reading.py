@@ -8,12 +8,13 @@ from cbnio.core.errors import CbnioError
 from cbnio.core.model import Model
 from cbnio.core.names import warn_of_case_twins
 from cbnio.core.runtime import collector_paused
-from cbnio.core.series import Schedule
+from cbnio.core.series import Schedule, Stages
 from cbnio.formats import registry
 from cbnio.formats.built_in import BUILT_IN
 from cbnio.formats.declaration import Format
 from cbnio.formats.files.source import Readable, Source, load
 from cbnio.formats.tables.schedules import read_table
+from cbnio.formats.tables.stages import read_stages
 
 Content = TypeVar("Content", Model, Schedule)
 
@@ -34,12 +35,18 @@ def read_source(source: Source, format_id: str | None = None) -> tuple[Model, Fo
 
 def read_schedule(file: Readable, format: str | None = None) -> Schedule:
     """Read a schedule from a path or an open file."""
-    return read_schedule_for(None, file, format)
+    return _schedule_in(load(file), format)
 
 
-def read_schedule_for(model: Model | None, file: Readable, format: str | None = None) -> Schedule:
-    """The same, with the model's names to tell a gene ``T`` from the time."""
+def read_protocol(file: Readable, model: Model | None = None) -> Schedule | Stages:
+    """Whatever `simulate` can play. The model's names tell a gene ``T`` from the time."""
     source = load(file)
+    is_own = source.extension in ("", ".csv", ".tsv", ".json", ".txt")
+    stages = read_stages(source) if is_own else None
+    return _schedule_in(source, model=model) if stages is None else stages
+
+
+def _schedule_in(source: Source, format: str | None = None, model: Model | None = None) -> Schedule:
     with source.blamed():
         reader = registry.reader_for(_not_empty(source), registry.SCHEDULES, format)
         if model is not None and reader.id in ("csv", "tsv"):

@@ -116,16 +116,17 @@ def grid_figure(grid: Grid) -> Figure:
 
 
 def _parts(row: Row, column: int) -> Iterator[tuple[str, str, str]]:
-    """The fill, the text and its ink for each step of a cell. Only levels need a text."""
+    """The fill, text and ink for each step of a cell. Text tells levels, and off from empty."""
     cell = row.cells[column]
     if isinstance(cell, range):
         yield _VARIES, f"{cell[0]}–{cell[-1]}" * (len(cell) <= row.top), page.INK
     elif cell is None:
-        yield "#fafafa", "", page.INK
+        yield "#f7f7f7", "", page.INK
     else:
         for level in cell if isinstance(cell, tuple) else [cell]:
             ink = "white" if level > row.top / 2 else page.INK
-            yield _shade(level / row.top), str(level) * (row.top > 1), ink
+            needs_text = row.top > 1 or None in row.cells
+            yield _shade(level / row.top), str(level) * needs_text, ink
 
 
 @cache

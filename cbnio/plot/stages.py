@@ -3,6 +3,7 @@
 from cbnio.analysis.steering.plan import Plan, proved_stages
 from cbnio.core.errors import counted, listing
 from cbnio.core.grid import Cell, Grid, Row
+from cbnio.core.states import described
 
 
 def control_count(plan: Plan) -> int:
@@ -20,6 +21,8 @@ def notes(plan: Plan) -> list[str]:
     context = plan.context
     lines = [f"Target: {context.target}."] * bool(context.target)
     lines += [f"From: {context.initial}."] * bool(context.initial)
+    if fixed := described(plan.model, plan.model.fixed_values):
+        lines.append(f"Fixed: {listing(fixed)}.")
     if plan.schedule is None:
         for number, stage in enumerate(plan.stages or (), 1):
             holds = listing(f"{name}={level}" for name, level in stage.items())

@@ -91,3 +91,10 @@ def test_a_bad_question_gets_its_cause(cli, options, message):
     outcome = cli("intervene", GENES, *options)
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_the_targets_own_nodes_are_spared_aloud_but_an_orbits_are_not(cli):
+    ask = ["intervene", "-", "--update", "asynchronous", "--target"]
+    assert "own nodes (a, b) are chosen only if" in cli(*ask, "a=0,b=1", stdin=TOGGLE).out
+    found = cli(*ask, "orbit:1", "--json", stdin=TOGGLE).json
+    assert found["interventions"] == [{"a": 0}, {"b": 1}]

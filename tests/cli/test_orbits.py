@@ -71,3 +71,11 @@ def test_heat_maps_name_their_rows_and_columns(cli, tmp_path, arguments, texts):
     picture = tmp_path / "map.svg"
     assert cli(arguments[0], MODELS / "dna_damage.bnet", *arguments[1:], "-o", picture).status == 0
     assert texts <= {text.text for text in etree.parse(picture).iter("{*}text")}
+
+
+def test_a_condition_that_lists_values_is_a_state(cli):
+    def where(text):
+        return cli("orbits", "-", "--where", text, stdin=SWITCH)
+
+    assert where("left & !(right | !lamp)") == where("left") == where("left=1,right=0")
+    assert "Only `intervene` takes any condition" in where("left | right").err

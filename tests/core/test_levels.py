@@ -84,6 +84,7 @@ def test_commands_take_and_show_levels(cli, tmp_path):
 
 def test_a_schedule_takes_levels(model):
     assert cbnio.simulate(model, {"E2F1": [2, 0]})["Out"] == (None, 1)
+    assert cbnio.simulate(model, initial="Dose=3,*=0", steps=2)["E2F1"] == (0, 1, 2)
 
 
 @pytest.mark.parametrize("format", ["bnet", "rules"])
@@ -95,3 +96,12 @@ def test_levels_survive_a_rule_file_unless_an_edit_breaks_them(model, format):
     edited = [f"{line} | Out" if line.startswith("E2F1_b2") else line for line in lines]
     with pytest.warns(CbnioWarning, match="do not keep to the recorded levels"):
         assert cbnio.orbits(io.StringIO("\n".join(edited))).count > 8
+
+
+@pytest.mark.parametrize("format", ["bnet", "sbml"])
+@pytest.mark.parametrize("fixed", ["E2F1=0", "E2F1=2", "Dose>=2", "Dose<=1", "E2F1>=1"])
+def test_levels_survive_in_a_written_mutant(model, format, fixed):
+    written = io.StringIO()
+    cbnio.write(model.fixed(fixed), written, format=format)
+    found = cbnio.orbits(io.StringIO(written.getvalue())).orbits
+    assert [o.values for o in found] == [o.values for o in cbnio.orbits(model, fix=fixed).orbits]

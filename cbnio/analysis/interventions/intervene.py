@@ -7,7 +7,7 @@ from typing import get_args
 
 from cbnio.analysis.engines.circuit import circuit_of
 from cbnio.analysis.engines.closure import spread
-from cbnio.analysis.engines.orbit import orbit_reached
+from cbnio.analysis.engines.orbit import Orbit, orbit_reached
 from cbnio.analysis.engines.symbolic import StateGraph
 from cbnio.analysis.interventions.candidates import Candidates
 from cbnio.analysis.interventions.judges import AsynchronousJudge, SynchronousJudge
@@ -16,7 +16,7 @@ from cbnio.analysis.interventions.results import Counterexample, Intervention, I
 from cbnio.analysis.interventions.search import Candidate, Judge, Progress, Search
 from cbnio.analysis.orbits.asynchronous import as_orbit
 from cbnio.analysis.orbits.listing import with_values
-from cbnio.analysis.orbits.numbering import StateOrOrbit
+from cbnio.analysis.orbits.numbering import StateOrOrbit, names_orbit
 from cbnio.analysis.restrictions import Only, restrictions
 from cbnio.core.conditions import is_condition
 from cbnio.core.entries import NamesLike
@@ -81,8 +81,11 @@ def intervene(
     try:
         with Deadline(time_limit) as deadline:
             question = Question(model, parse_phenotype(model, target, update, deadline))
-            result = replace(result, readouts=frozenset(question.readouts))
-            options = Candidates(question, limits.sparing(question.readouts))
+            # An orbit names nearly every node, and none of them as a read-out.
+            offered = limits if names_orbit(target) else limits.sparing(question.readouts)
+            spared = limits.allowed - offered.allowed
+            result = replace(result, readouts=frozenset(question.readouts), spared=spared)
+            options = Candidates(question, offered)
             if options.sizes.start > max_size:
                 cause = f"{counted(options.sizes.start, 'node')} must be in a set of {max_size}"
                 raise CbnioError(cause, "Raise --max-size, or hold nodes with --fix")
@@ -99,9 +102,9 @@ def intervene(
 
 
 def _text(model: Model, target: StateOrOrbit) -> str:
-    if isinstance(target, str) and (is_condition(target) or ":" in target):
+    if isinstance(target, str) and (is_condition(target) or names_orbit(target)):
         return target.strip()
-    if hasattr(target, "states"):
+    if isinstance(target, Orbit):
         return "the orbit's steady values"
     values = parse_target(model, target).items() - model.fixed_values.items()
     return listing(described(model, dict(values)) or ["the fixed values"])

@@ -51,6 +51,7 @@ class Interventions(Tabular):
     stopped_by: Literal["limit", "time limit", "interrupt"] | None = None
     counterexample: Counterexample | None = None
     readouts: frozenset[int] = field(default=frozenset(), repr=False, compare=False)
+    spared: frozenset[int] = field(default=frozenset(), repr=False, compare=False)
     model: Model = field(repr=False, compare=False)
 
     def grid(self) -> Grid:

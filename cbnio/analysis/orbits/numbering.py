@@ -8,6 +8,7 @@ from cbnio.analysis.conjunctive.necklaces import Necklaces, has_necklaces
 from cbnio.analysis.engines.orbit import Orbit
 from cbnio.analysis.orbits.asynchronous import search_attractors
 from cbnio.analysis.orbits.synchronous import search_orbits
+from cbnio.core.conditions import parse_values
 from cbnio.core.errors import CbnioError, counted
 from cbnio.core.model import Model
 from cbnio.core.runtime import Deadline, OutOfTime
@@ -39,6 +40,12 @@ def matching_orbits(
     if not held:
         return (replace(orbit, number=number) for number, orbit in enumerate(necklaces, 1))
     return iter([necklaces.orbit(str(held.pop()) * necklaces.length)] if len(held) == 1 else [])
+
+
+def names_orbit(state: object) -> bool:
+    return isinstance(state, Orbit) or (
+        isinstance(state, str) and bool(_REFERENCE.fullmatch(state))
+    )
 
 
 def named_orbit(model: Model, state: object, update: Update, deadline: Deadline) -> Orbit | None:
@@ -80,4 +87,4 @@ def lasting_values(
     if orbit := named_orbit(model, state, update, deadline):
         return orbit.steady_values()
     assert not isinstance(state, Orbit)
-    return parse_target(model, state)
+    return parse_values(model, state)

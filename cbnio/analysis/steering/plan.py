@@ -28,7 +28,8 @@ class Context:
         goal: The values that the target asks for.
         starts: The initial states, as `simulate` takes them.
         start: Values with which a state is one of them.
-        spared: Without a plan, the target's own nodes, if the ban on them may be the cause.
+        spared: The target's own nodes, which were not offered. Without a plan, only if that may be
+            the cause.
         lacks_orbit: No attractor of the model matches the target.
     """
 

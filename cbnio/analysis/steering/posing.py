@@ -19,6 +19,7 @@ from cbnio.analysis.steering.targets import (
     Target,
     values_of,
 )
+from cbnio.core.conditions import parse_values
 from cbnio.core.entries import NamesLike, nodes_in, parse_entries
 from cbnio.core.errors import CbnioError, counted, listing
 from cbnio.core.model import Model
@@ -99,7 +100,7 @@ def target_for(
     orbit = named_orbit(model, given, update, deadline)
     if orbit is None and kind in ("state", "orbit_where"):
         assert not isinstance(given, Orbit)
-        values = parse_target(model, given)
+        values = parse_values(model, given)
     elif orbit and (kind == "orbit_where" or (kind == "state" and orbit.size == 1)):
         values = orbit.steady_values()
     else:

@@ -149,7 +149,8 @@ def _plans(
     plans, complete = (
         ([plan], False) if limit == 0 else alternatives(problem.within(0.9), plan, limit)
     )
-    return [findings.examined(problem, each) for each in plans], complete
+    context = Context(spared=tuple(sorted(spared)))
+    return [replace(findings.examined(problem, each), context=context) for each in plans], complete
 
 
 def _for_given(problem: Problem, given: list[int], law: str) -> Plan:

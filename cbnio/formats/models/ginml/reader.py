@@ -29,8 +29,8 @@ def read_model(source: Source) -> Model:
     notices.give(source.name)
     if count := source.attachments.get("mutant", b"").count(b"<mutant "):
         warn(
-            f"{source.name}: this is the wild type, without the file's "
-            f"{counted(count, 'saved perturbation')}. Use --fix for a mutant"
+            f"{source.name}: cbnio does not apply the file's "
+            f"{counted(count, 'saved perturbation')}. --fix makes a mutant"
         )
     described = {id_: _description(graph.nodes[name], ids) for name, id_ in ids.items()}
     metadata = Metadata(
