@@ -6,6 +6,8 @@ from functools import cache
 from cbnio.core.errors import CbnioError, listing, warn
 from cbnio.formats.built_in import BUILT_IN
 from cbnio.formats.declaration import Format, Holds
+from cbnio.formats.files.jsontext import is_json
+from cbnio.formats.files.safexml import root_name
 from cbnio.formats.files.source import PathLike, Source, extension_of
 from cbnio.formats.foreign import refuse_if_foreign
 
@@ -13,6 +15,7 @@ ENTRY_POINT_GROUP = "cbnio.formats"
 MODELS: tuple[Holds, ...] = ("model", "graph")
 SCHEDULES: tuple[Holds, ...] = ("schedule",)
 # A fit is a format's confidence in the content, and whether the file has its extension.
+_STRUCTURED = ("sbml", "graphml", "ginml", "bma", "json")
 _NO_FIT, _CERTAIN = (0, False), (1, True)
 
 
@@ -80,6 +83,8 @@ def reader_for(source: Source, kinds: Collection[Holds], format_id: str | None =
 
 def _confidence(format: Format, source: Source) -> float:
     assert format.detect
+    if format in BUILT_IN and format.id not in _STRUCTURED and _is_structured(source):
+        return 0  # its notes may hold text that looks like rules
     try:
         return float(format.detect(source))
     except Exception as error:
@@ -87,6 +92,10 @@ def _confidence(format: Format, source: Source) -> float:
             raise
         warn(f"plugin format {format.id!r} failed to inspect {source.name}: {error}")
         return 0
+
+
+def _is_structured(source: Source) -> bool:
+    return bool(root_name(source)) or (is_json(source) and '":' in source.head)
 
 
 def writer_for(

@@ -8,7 +8,6 @@ from cbnio.core.logic.render import render_rule
 from cbnio.core.model import Model
 from cbnio.core.names import is_portable
 from cbnio.formats.declaration import Format
-from cbnio.formats.files.jsontext import is_json
 from cbnio.formats.files.source import Source, leading_lines
 from cbnio.formats.models import remarks, rulefile
 from cbnio.formats.tables.headings import (
@@ -35,8 +34,6 @@ _Lines = list[rulefile.Line]
 
 
 def _detect(source: Source) -> float:
-    if is_json(source) and '":' in source.head:
-        return 0
     lines = rulefile.first_lines(source.head)
     if _split_at_header(lines) or find_rule_table(leading_lines(source.head)):
         return 1

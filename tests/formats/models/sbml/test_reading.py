@@ -215,3 +215,10 @@ def test_refusals_give_the_line_and_the_cause(text, line, cause):
     with pytest.raises(CbnioError, match=cause) as refusal:
         read(text, "sbml")
     assert refusal.value.line == line
+
+
+@pytest.mark.parametrize("quoted", ["targets, factors\nb, !a", "Gene,Rule\nb,!a", ".v 1\n.n 1 0"])
+def test_notes_that_quote_another_format_do_not_decide_the_format(quoted):
+    notes = f'<notes><p xmlns="http://www.w3.org/1999/xhtml">\n{quoted}\n</p></notes>'
+    model = read(document("a b", transition("b", (1, ("eq", "a", 1))), before=notes))
+    assert model.rule_text("b") == "a"
