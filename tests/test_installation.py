@@ -29,7 +29,7 @@ def git_url(_):
     return f"git+{ROOT.as_uri()}"
 
 
-@pytest.mark.parametrize("source", [built_wheel, git_url])
+@pytest.mark.parametrize("source", [built_wheel, pytest.param(git_url, marks=pytest.mark.slow)])
 def test_the_main_job_runs(source, tmp_path):
     venv.create(tmp_path / "env", with_pip=True)
     commands = tmp_path / "env" / "bin"
@@ -42,6 +42,10 @@ def test_the_main_job_runs(source, tmp_path):
     steer = [commands / "cbnio", "steer", model, "--controls", "@controls.json", "--state", "*=0"]
     outputs = ["-o", "c.sbml", "-o", "c.bnet", "-o", "inputs.csv", "-o", "run.omex"]
     assert json.loads(run(*steer, *outputs, "--json", cwd=tmp_path))["verdict"] == "yes"
+    ask = [commands / "cbnio", "intervene", model, "--target", "v5=0", "--update", "asynchronous"]
+    assert "v2=0" in run(*ask, cwd=tmp_path)
+    assert "Hold" in run(*steer[:3], "--orbit-where", "v5=0", "--update", "any", cwd=tmp_path)
+    assert "valid" in run(commands / "cbnio", "check", "c.sbml", "--validate", cwd=tmp_path).lower()
     assert "2 models" in run(commands / "cbnio", "batch", "c.sbml", "c.bnet", cwd=tmp_path)
 
     drawn = subprocess.run([*steer, "-o", "plan.svg"], cwd=tmp_path, capture_output=True, text=True)

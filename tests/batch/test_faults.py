@@ -76,6 +76,7 @@ EXECUTORS = {
 
 
 @pytest.mark.parametrize("kind", EXECUTORS)
+@pytest.mark.slow
 def test_a_hang_and_a_killed_worker_cost_one_row_each(kind, capfd):
     Path("m/die.fault").write_text("die")
     Path("m/hang.fault").write_text("hang")

@@ -73,6 +73,7 @@ def test_mixed_formats_bad_files_and_warnings_each_get_their_row(capfd):
     assert capfd.readouterr() == ("", "")
 
 
+@pytest.mark.slow
 def test_a_hard_model_gets_an_unproved_set_before_the_timeout():
     choose = random.Random(1)
     names = [f"x{number}" for number in range(400)]

@@ -134,6 +134,7 @@ def large(tmp_path):
         ["minimize", "--goal", "state"],
     ],
 )
+@pytest.mark.slow
 def test_output_on_a_large_model_fits_two_screens(cli, large, arguments):
     out = cli(arguments[0], large, *arguments[1:]).out
     assert len(out.splitlines()) <= 80

@@ -75,7 +75,7 @@ def test_minimize_claims_nothing_about_a_rule_that_it_cannot_decide(cli, tmp_pat
 @pytest.mark.parametrize("command", TIMED, ids=" ".join)
 def test_an_unknown_has_the_keys_of_an_answer(cli, command, monkeypatch):
     answer = cli(*command, GENES, "--json").json
-    monkeypatch.setattr(arguments.ModelFile, "read_with_format", failing_with(OutOfTime()))
+    monkeypatch.setattr(arguments.ModelFile, "read_from", failing_with(OutOfTime()))
     stopped = cli(*command, GENES, "--json")
     assert (stopped.status, stopped.json["verdict"]) == (3, "unknown")
     assert stopped.json.keys() >= answer.keys()
@@ -91,7 +91,7 @@ def test_an_unknown_has_the_keys_of_an_answer(cli, command, monkeypatch):
     ],
 )
 def test_an_internal_error_is_one_message(cli, error, words, monkeypatch):
-    monkeypatch.setattr(arguments.ModelFile, "read_with_format", failing_with(error))
+    monkeypatch.setattr(arguments.ModelFile, "read_from", failing_with(error))
     status, out, err = cli("check", GENES)
     assert (status, out, len(err.splitlines())) == (2, "", 1)
     assert words in err
@@ -105,7 +105,7 @@ from cbnio.cli import arguments, main, time_limit
 signal.signal(signal.SIGINT, signal.default_int_handler)
 time_limit.OVERTIME = 0
 hang = lambda: ctypes.PyDLL(None).sleep(600)  # native code that keeps the interpreter's lock
-arguments.ModelFile.read_with_format = lambda _: {reading}
+arguments.ModelFile.read_from = lambda *_: {reading}
 main()
 """
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}

@@ -220,6 +220,7 @@ assert "matplotlib.pyplot" not in sys.modules
 """
 
 
+@pytest.mark.slow
 def test_bytes_do_not_depend_on_the_run_or_the_users_settings(tmp_path):
     settings = tmp_path / "settings"
     settings.write_text("text.usetex: True\nfont.size: 30\nsavefig.facecolor: black\n")

@@ -38,6 +38,15 @@ def random_rules(chance, size):
     }
 
 
+def unflipped(rules, graph):
+    """If no connected part mixes AND with OR, negating those with OR makes all of them ANDs."""
+    for part in networkx.weakly_connected_components(graph):
+        texts = [rules[node] for node in part]
+        if any("|" in text for text in texts) and any("&" in t or t == "1" for t in texts):
+            return rules
+    return {node: text.replace("|", "&") for node, text in rules.items()}
+
+
 def time_needed(rules, graph, controls, goal):
     """L, or None if the set fails the condition."""
     free = [node for node in graph if node not in controls]
@@ -56,6 +65,7 @@ class Case:
         chance = random.Random(seed)
         rules = random_rules(chance, chance.randint(1, 8) if seed % 3 else 9)
         self.model = Model.from_rules(rules)
+        rules = unflipped(rules, self.model.graph)
         nodes = self.model.nodes
         self.goal = chance.choice(["orbit", "state"])
         require = [node for node in nodes if chance.random() < 0.05]

@@ -64,11 +64,11 @@ def test_a_path_from_a_constant_counts_one_more():
         ({"a": "!b", "b": "a"}, "state", {}, False),
         ({"a": "!b", "b": "a", "c": "d", "d": "c"}, "state", {"require": ["a"]}, True),
         ({"a": "!b", "b": "a", "c": "d", "d": "c"}, "orbit", {"require": ["a"]}, False),
-        ({"a": "!i", "b": "a"}, "orbit", {}, True),
-        ({"a": "!i", "b": "a"}, "orbit", {"max_time": 1}, False),
-        ({"a": "!i", "b": "a"}, "state", {}, False),
-        ({"a": "!i", "b": "a"}, "state", {"forbid": ["a"]}, False),
-        ({"a": "!i", "b": "a"}, "state", {"forbid": ["i"]}, True),
+        ({"a": "i & !j | j & !i", "b": "a"}, "orbit", {}, True),
+        ({"a": "i & !j | j & !i", "b": "a"}, "orbit", {"max_time": 1}, False),
+        ({"a": "i & !j | j & !i", "b": "a"}, "state", {}, False),
+        ({"a": "i & !j | j & !i", "b": "a"}, "state", {"forbid": ["a"]}, False),
+        ({"a": "i & !j | j & !i", "b": "a"}, "state", {"forbid": ["i"]}, True),
     ],
 )
 def test_exact_only_where_the_condition_is_proved_necessary(rules, goal, options, exact):
@@ -76,7 +76,7 @@ def test_exact_only_where_the_condition_is_proved_necessary(rules, goal, options
 
 
 def test_a_front_is_exact_only_if_its_fast_end_is():
-    assert not tradeoff(Model.from_rules({"a": "!i", "b": "a"})).best.exact
+    assert not tradeoff(Model.from_rules({"a": "i & !j | j & !i", "b": "a"})).best.exact
     assert tradeoff(ring(3)).best.exact
 
 
@@ -86,7 +86,7 @@ def test_a_front_is_exact_only_if_its_fast_end_is():
     [
         ({"a": "b", "b": "a"}, {"forbid": ["a", "b"]}, "cycle", ("a", "b")),
         ({"a": "i"}, {"candidates": ["a"]}, "cycle", ("i",)),
-        ({"a": "!i"}, {"goal": "state", "forbid": ["a"]}, "node", "a"),
+        ({"a": "i & !j | j & !i"}, {"goal": "state", "forbid": ["a"]}, "node", "a"),
         ({"a": "i", "b": "i"}, {"goal": "state", "candidates": ["i"]}, "node", "a"),
         ({"a": "i", "b": "a"}, {"max_time": 1, "candidates": ["i"]}, "path", ("a", "b")),
     ],

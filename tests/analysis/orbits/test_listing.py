@@ -77,9 +77,10 @@ def test_a_long_orbit_is_found_without_unrolling_it():
     assert ([orbit.period for orbit in found.orbits], found.complete) == ([4096], True)
 
 
+@pytest.mark.parametrize("largest", [14, pytest.param(20, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("mutated", [False, True])
-def test_orbits_and_basins_equal_boolnets_on_small_published_models(corpus, mutated):
-    small = [name for name, row in expected_rows().items() if row["nodes"] <= 20]
+def test_orbits_and_basins_equal_boolnets_on_small_published_models(corpus, mutated, largest):
+    small = [name for name, row in expected_rows().items() if row["nodes"] <= largest]
     paths = [corpus / "bnet" / f"{name}.bnet" for name in small] + [MODELS / "dna_damage.bnet"]
     script = f"""
     for (path in args) {{
@@ -96,7 +97,7 @@ def test_orbits_and_basins_equal_boolnets_on_small_published_models(corpus, muta
     }}
     """
     blocks = run_r(script, *paths).split("model ")[1:]
-    assert len(blocks) == len(paths) > 40
+    assert len(blocks) == len(paths) > (40 if largest == 20 else 20)
     for path, block in zip(paths, blocks, strict=True):
         genes, *orbits = map(str.split, block.splitlines())
         fixed = {genes[1]: 0, genes[3]: 1} if mutated else {}

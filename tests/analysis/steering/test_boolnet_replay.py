@@ -2,6 +2,8 @@
 
 import random
 
+import pytest
+
 import cbnio
 from tests.support.environment import MODELS, expected_rows, run_r
 from tests.support.oracle import Network
@@ -64,6 +66,7 @@ def test_the_sars_cov_2_pathway(cli, corpus, tmp_path):
         assert ends(jobs) == [[state]] * (len(jobs) // 3)
 
 
+@pytest.mark.slow
 def test_attractors_of_published_models(cli, corpus, tmp_path):
     names = [name for name, row in expected_rows().items() if row["edges"] < 100][::3]
     assert len(names) >= 20

@@ -25,11 +25,7 @@ def from_arrival(network, plan):
     return itertools.islice(network.run(start, plan.schedule, LANES), plan.arrival, None)
 
 
-# These take many seconds each. benchmarks/run.py steers them.
-SLOW = {"002", "004", "079", "248", "251", "254", "256"}
-
-
-@pytest.mark.parametrize("path", [p for p in corpus_files("bnet/*") if p.id[:3] not in SLOW])
+@pytest.mark.parametrize("path", corpus_files("bnet/*"))
 def test_the_orbit_of_all_ones_is_reached(corpus, path):
     plan, network = plan_for(path), Network.from_bnet(path)
     assert plan.verdict == "yes"

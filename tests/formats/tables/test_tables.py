@@ -188,7 +188,7 @@ def test_the_model_settles_whether_t_is_a_gene():
         assert read(text) == {"B": (1, 0)}
     for rule, controls in (("T", ["T", "B"]), ("B", ["B"])):
         model = cbnio.Model.from_rules({"B": rule})
-        assert list(read_protocol(io.StringIO(text)), model) == controls
+        assert list(read_protocol(io.StringIO(text), model)) == controls
 
 
 @pytest.mark.parametrize("text", ["v1\nv3,0\n", "v1 1\nv3,0\n"])
