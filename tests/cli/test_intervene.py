@@ -4,7 +4,7 @@ from lxml import etree
 import cbnio
 from cbnio import Model
 from cbnio.analysis.interventions import judges, search
-from cbnio.core.runtime import OutOfTime
+from cbnio.core.runtime import Deadline, OutOfTime
 from tests.support.environment import MODELS
 
 GENES = MODELS / "dna_damage.bnet"
@@ -98,3 +98,18 @@ def test_the_targets_own_nodes_are_spared_aloud_but_an_orbits_are_not(cli):
     assert "own nodes (a, b) are chosen only if" in cli(*ask, "a=0,b=1", stdin=TOGGLE).out
     found = cli(*ask, "orbit:1", "--json", stdin=TOGGLE).json
     assert found["interventions"] == [{"a": 0}, {"b": 1}]
+
+
+def test_hard_candidates_leave_time_for_larger_ones_with_quick_proofs(monkeypatch):
+    asked = []
+
+    def too_hard(judge, held, deadline):
+        asked.append(held)
+        raise OutOfTime
+
+    monkeypatch.setattr(judges.SynchronousJudge, "__call__", too_hard)
+    monkeypatch.setattr(Deadline, "share", lambda *_: Deadline(0))
+    rules = {f"n{n}": f"n{(n + 1) % 40}" for n in range(40)} | {"out": "n0 & i"}
+    found = cbnio.intervene(Model.from_rules(rules), "out", max_size=2)
+    assert (len(found.interventions), found.complete_to, asked) == (40, None, [{}])
+    assert len(found.undecided) == 1000

@@ -106,8 +106,8 @@ def _text(model: Model, target: StateOrOrbit) -> str:
         return target.strip()
     if isinstance(target, Orbit):
         return "the orbit's steady values"
-    values = parse_target(model, target).items() - model.fixed_values.items()
-    return listing(described(model, dict(values)) or ["the fixed values"])
+    values = parse_target(model, target)
+    return listing(described(model, dict(values.items() - model.fixed_values.items()) or values))
 
 
 @contextmanager

@@ -21,6 +21,7 @@ Progress = Callable[[str], object]
 _MOST_LANES = 2**16
 _MOST_BITS = 2**27
 _FIRST_STATES = 2
+_MOST_UNDECIDED = 1000
 _SECONDS_FOR_A_FIRST_TRY = 1.0
 
 
@@ -42,10 +43,11 @@ class Search:
         deadline: Deadline,
     ) -> None:
         self._question, self._candidates, self._judge = question, candidates, judge
-        self._deadline = deadline
+        self._deadline = self._patience = deadline
         self._refuted = Screen.with_bad_orbit if update == "synchronous" else Screen.with_bad_trap
         self._lessons: Counter[bytes] = Counter()
         """States on bad attractors, and how many other candidates each has refuted."""
+        self._has_skipped = False
         self.found: dict[Candidate, bool] = {}
         self.undecided: list[Candidate] = []
         self.complete_to: int | None = None
@@ -58,11 +60,12 @@ class Search:
             if limit is not None and len(self.found) >= limit:
                 return
             earlier = len(self.undecided)
+            self._patience = self._deadline.share(1 if size == max_size else 0.4)
             self._try_size(size, progress)
             self._try_again(self.undecided[earlier:], 1 if size == max_size else 0.3)
-            if not self.undecided:
+            if not (self.undecided or self._has_skipped):
                 self.complete_to = size
-        if not self.undecided:
+        if not (self.undecided or self._has_skipped):
             self.complete_to = max_size
 
     def _try_size(self, size: int, progress: Progress) -> None:
@@ -106,6 +109,12 @@ class Search:
             return
         sets = self._thinned(screen, proved, [state for state, _ in self._lessons.most_common()])
         while len(sets):
+            if self.undecided and self._patience.expired:
+                # This size cannot be completed, and larger ones may have quick proofs.
+                room = max(0, _MOST_UNDECIDED - len(self.undecided))
+                self.undecided += map(tuple, sets[:room].tolist())
+                self._has_skipped |= len(sets) > room
+                return
             progress(f"size {sets.shape[1]}: {len(sets):,} to prove, {len(self.found):,} found")
             candidate, sets = tuple(sets[0].tolist()), sets[1:]
             brief = Deadline(min(_SECONDS_FOR_A_FIRST_TRY, self._deadline.remaining))
@@ -117,6 +126,8 @@ class Search:
     def _try_again(self, candidates: list[Candidate], share: float) -> None:
         whole = self._deadline.share(share)
         for done, candidate in enumerate(candidates):
+            if whole.expired:
+                break
             if state := self._try(candidate, whole.share(1 / (len(candidates) - done))):
                 self._lessons[state] += 0
 
