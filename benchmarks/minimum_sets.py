@@ -52,7 +52,10 @@ def measure_corpus(corpus: Path) -> dict[str, list[Timing]]:
     with pebble.ProcessPool(1) as pool, warnings.catch_warnings():
         warnings.simplefilter("ignore", cbnio.CbnioWarning)
         for row in rows:
-            model = cbnio.read(corpus / "bnet" / f"{row['id']}.bnet")
+            path = corpus / "bnet" / f"{row['id']}.bnet"
+            model = cbnio.read(path)
+            if cbnio.check(path).flipped:  # then no rule forces a control
+                row["min_state"] = row["min_state_wiring"]
             questions = (
                 (model, "orbit"),
                 (model, "state"),
