@@ -1,4 +1,3 @@
-import itertools
 from typing import Literal
 
 import click
@@ -107,8 +106,7 @@ def command(
         raise CbnioError("--embed needs a model to write", "Add an output such as -o run.sbml")
     if limit and not list_all:
         raise CbnioError("--limit applies to a list of sets", "Add --all")
-    given = [*controls, *show, initial, *itertools.chain(*choice), state, orbit_of, orbit_where]
-    inputs = [value[1:] for value in given if value and value.startswith("@")]
+    inputs = arguments.files_in(controls, show, initial, *choice, state, orbit_of, orbit_where)
     arguments.refuse_to_overwrite([model_file.path, *inputs], outputs)
     model = model_file.read()
     with status_line("Searching for a schedule"):

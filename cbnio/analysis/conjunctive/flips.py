@@ -11,8 +11,6 @@ from weakref import WeakKeyDictionary
 from cbnio.core.logic.rule import Rule
 from cbnio.core.model import Model
 
-_LANES = 1024
-
 _flips: WeakKeyDictionary[Model, frozenset[int] | None] = WeakKeyDictionary()
 
 
@@ -75,12 +73,4 @@ def _needs_all(rule: Rule, result: int) -> bool:
         return False
     if len(formula.gates) == 1 and len(formula.essential) == formula.arity:
         return formula.arity < 2 or (formula.gates[0][0] == (formula.output >= 0)) == result
-    for first in range(0, len(formula.essential), _LANES):
-        tested = formula.essential[first : first + _LANES]
-        lanes = (1 << len(tested)) - 1
-        columns = [lanes if value else 0 for value in best]
-        for lane, variable in enumerate(tested):
-            columns[variable] ^= 1 << lane
-        if formula.table(columns, lanes) != (0 if result else lanes):
-            return False
-    return True
+    return set(formula.turning(best, result)).isdisjoint(formula.essential)
